@@ -6,7 +6,8 @@
 use std::fmt;
 use std::io::Write;
 
-use serde_json::json;
+use serde::Serialize;
+use serde_json::{Value, json};
 
 use crate::model::{Address, SessionId, UserId};
 use crate::time::Timestamp;
@@ -79,33 +80,50 @@ impl<'a> Event<'a> {
     /// Every value is a JSON string under a fixed name, so no text can forge a line or a field.
     pub(crate) fn line(self, table: &str, address: Address, now: Timestamp) -> String {
         let (name, metric) = self.kind.names();
-        let mut line =
-            json!({ "event": name, "time": now.to_string(), "address": address.to_string() });
-        let session = self.session.map(|session| session.to_string());
-        let fields = [
-            ("userId", self.user.map(UserId::as_str)),
-            ("sessionId", session.as_deref()),
-            ("detail", self.detail),
-        ];
-        for (field, value) in fields {
-            if let Some(value) = value {
-                line[field] = value.into();
-            }
-        }
-        if let Some(metric) = metric {
-            line[metric] = 1.into();
-            line["Table"] = table.into();
-            line["_aws"] = json!({
-                "Timestamp": now.0,
-                "CloudWatchMetrics": [{
-                    "Namespace": METRIC_NAMESPACE,
-                    "Dimensions": [["Table"]],
-                    "Metrics": [{ "Name": metric, "Unit": "Count" }],
-                }],
-            });
-        }
-        line.to_string()
+        let line = Line {
+            event: name,
+            time: now.to_string(),
+            address: address.to_string(),
+            user_id: self.user.map(UserId::as_str),
+            session_id: self.session.map(|session| session.to_string()),
+            detail: self.detail,
+            metric: metric.map(|metric| count(metric, table, now)),
+        };
+        // Text and objects always serialise.
+        serde_json::to_string(&line).unwrap_or_default()
     }
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Line<'a> {
+    event: &'static str,
+    time: String,
+    address: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    user_id: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    session_id: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    detail: Option<&'a str>,
+    #[serde(flatten)]
+    metric: Option<Value>,
+}
+
+/// The fields that add one to a metric.
+fn count(metric: &str, table: &str, now: Timestamp) -> Value {
+    json!({
+        metric: 1,
+        "Table": table,
+        "_aws": {
+            "Timestamp": now.0,
+            "CloudWatchMetrics": [{
+                "Namespace": METRIC_NAMESPACE,
+                "Dimensions": [["Table"]],
+                "Metrics": [{ "Name": metric, "Unit": "Count" }],
+            }],
+        },
+    })
 }
 
 /// Where the lines go.

@@ -30,7 +30,12 @@ impl Aws {
         let credentials =
             SharedCredentialsProvider::new(EnvironmentVariableCredentialsProvider::new());
         let aws = Self::plain(Region::new(region), credentials, vars);
-        Ok(Self { connects_early: !is_plain_http(aws.dynamodb_endpoint.as_deref()), ..aws })
+        Ok(Self {
+            // Lambda's clock is AWS's own, so the SDK need not compare it with that of every answer.
+            config: aws.config.into_builder().disable_clock_skew_correction(true).build(),
+            connects_early: !is_plain_http(aws.dynamodb_endpoint.as_deref()),
+            ..aws
+        })
     }
 
     /// For stand-ins on this machine. They take any credentials, so none need be set.

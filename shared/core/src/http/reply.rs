@@ -2,7 +2,8 @@
 
 use http::header::{CACHE_CONTROL, CONTENT_TYPE, X_CONTENT_TYPE_OPTIONS};
 use http::{HeaderName, HeaderValue, StatusCode};
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 use super::Response;
 
@@ -17,9 +18,10 @@ impl Reply {
         Self(response).with(CACHE_CONTROL, "no-store").with(X_CONTENT_TYPE_OPTIONS, "nosniff")
     }
 
-    pub(super) fn json(status: StatusCode, body: &Value) -> Self {
+    pub(super) fn json(status: StatusCode, body: &impl Serialize) -> Self {
         let mut reply = Self::empty(status).with(CONTENT_TYPE, "application/json; charset=utf-8");
-        *reply.0.body_mut() = body.to_string();
+        // Bodies hold only text, numbers and objects, which always serialise.
+        *reply.0.body_mut() = serde_json::to_string(body).unwrap_or_default();
         reply
     }
 

@@ -7,11 +7,13 @@ use aws_runtime::user_agent::UserAgentInterceptor;
 use aws_sdk_dynamodb::config::interceptors::BeforeSerializationInterceptorContextRef;
 use aws_sdk_dynamodb::config::{ConfigBag, Intercept};
 use aws_sdk_dynamodb::error::BoxError;
-use aws_smithy_runtime_api::client::interceptors::disable_interceptor;
+use aws_smithy_runtime_api::client::interceptors::{disable_interceptor, dyn_dispatch_hint};
 
 #[derive(Debug)]
 pub(super) struct NoTelemetry;
 
+// The SDK then calls only the one hook that is here.
+#[dyn_dispatch_hint]
 impl Intercept for NoTelemetry {
     fn name(&self) -> &'static str {
         "no telemetry"

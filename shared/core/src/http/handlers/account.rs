@@ -3,7 +3,7 @@
 use http::StatusCode;
 use serde_json::{Value, json};
 
-use super::transport::{Transport, user_json};
+use super::transport::{Transport, UserBody};
 use super::{Call, Endpoint, Failure, Handler, NOT_HERE, Needs, Reply, Request, Target};
 use crate::flows::access::{Bearer, Caller};
 use crate::flows::change_password::change_password;
@@ -57,7 +57,7 @@ async fn password(call: &Call<'_>, bearer: Bearer, request: &Request) -> Result<
 
 fn me(caller: &Caller) -> Reply {
     let body =
-        json!({ "user": user_json(caller.user()), "sessionId": caller.session().to_string() });
+        json!({ "user": UserBody::of(caller.user()), "sessionId": caller.session().to_string() });
     Reply::json(StatusCode::OK, &body)
 }
 

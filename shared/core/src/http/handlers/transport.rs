@@ -1,7 +1,7 @@
 //! How a refresh token travels: in a cookie for browsers, or in the body for native apps.
 
 use http::StatusCode;
-use serde_json::{Value, json};
+use serde::Serialize;
 
 use crate::failure::Failure;
 use crate::flows::{Call, Credentials, SignedIn};
@@ -46,27 +46,44 @@ impl Transport {
     }
 
     pub fn signed_in(self, call: &Call<'_>, status: StatusCode, signed_in: &SignedIn) -> Reply {
-        let mut body = json!({
-            "accessToken": signed_in.access.expose(),
-            "tokenType": "Bearer",
-            "expiresIn": call.settings.access_ttl.as_secs(),
-            "user": user_json(&signed_in.user),
-        });
+        let body = SignedInBody {
+            access_token: signed_in.access.expose(),
+            token_type: "Bearer",
+            expires_in: call.settings.access_ttl.as_secs(),
+            user: UserBody::of(&signed_in.user),
+            refresh_token: (self == Self::Body).then(|| signed_in.refresh.token.expose()),
+        };
+        let reply = Reply::json(status, &body);
         match self {
-            Self::Cookie => cookie::set(
-                Reply::json(status, &body),
-                &call.settings.cookie,
-                &signed_in.refresh,
-                call.now(),
-            ),
-            Self::Body => {
-                body["refreshToken"] = signed_in.refresh.token.expose().into();
-                Reply::json(status, &body)
+            Self::Cookie => {
+                cookie::set(reply, &call.settings.cookie, &signed_in.refresh, call.now())
             }
+            Self::Body => reply,
         }
     }
 }
 
-pub(super) fn user_json(user: &User) -> Value {
-    json!({ "id": user.id.as_str(), "email": user.email.as_str(), "role": user.role.as_str() })
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct SignedInBody<'a> {
+    access_token: &'a str,
+    token_type: &'static str,
+    expires_in: u64,
+    user: UserBody<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    refresh_token: Option<&'a str>,
+}
+
+/// All that an answer shows of a user.
+#[derive(Serialize)]
+pub(super) struct UserBody<'a> {
+    id: &'a str,
+    email: &'a str,
+    role: &'a str,
+}
+
+impl<'a> UserBody<'a> {
+    pub fn of(user: &'a User) -> Self {
+        Self { id: user.id.as_str(), email: user.email.as_str(), role: user.role.as_str() }
+    }
 }
