@@ -19,6 +19,8 @@ const COLD_STARTS = 100;
 /** Lets Node's compiler and DynamoDB Local's warm up. */
 const UNCOUNTED = 1000;
 const WARM_REFRESHES = 2000;
+/** The refreshes in one turn of a busy instance. With a turn of one, the others have always just emptied the CPU's caches. */
+const BUSY_TURN = 100;
 
 // A contender has a command, the event of its next refresh, and a check of each answer.
 
@@ -69,23 +71,34 @@ const empty = {
   check: (answer) => assert.equal(answer.statusCode, 200),
 };
 
+/** Gives each running contender `count` refreshes, `turn` at a time, and returns the samples of each. */
+async function takeTurns(running, count, turn) {
+  const samples = running.map(() => ({ cpu: [], latency: [] }));
+  for (let done = 0; done < count; done += turn) {
+    for (const [index, each] of running.entries()) {
+      for (let step = 0; step < turn; step++) {
+        const [payload, began] = [each.next(), performance.now()];
+        const answer = await each.lambda.invoke(payload);
+        samples[index].latency.push(performance.now() - began);
+        samples[index].cpu.push(await each.meter());
+        each.check(answer);
+      }
+    }
+  }
+  return samples;
+}
+
 async function race(title, contenders, env) {
-  const results = contenders.map((contender) => ({ ...contender, cold: [], cpu: [], latency: [] }));
+  const results = contenders.map((contender) => ({ ...contender, cold: [] }));
   for (const each of results) {
     each.lambda = await Lambda.start(each.command, env);
     each.meter = cpuMeter(each.lambda);
   }
-  for (let round = 0; round < UNCOUNTED + WARM_REFRESHES; round++) {
-    for (const each of results) {
-      const [payload, began] = [each.next(), performance.now()];
-      const answer = await each.lambda.invoke(payload);
-      each.latency.push(performance.now() - began);
-      each.cpu.push(await each.meter());
-      each.check(answer);
-    }
-  }
-  for (const each of results) {
-    [each.cpu, each.latency] = [each.cpu.slice(UNCOUNTED), each.latency.slice(UNCOUNTED)];
+  await takeTurns(results, UNCOUNTED, 1);
+  const single = await takeTurns(results, WARM_REFRESHES, 1);
+  const busy = await takeTurns(results, WARM_REFRESHES, BUSY_TURN);
+  for (const [index, each] of results.entries()) {
+    Object.assign(each, single[index], { busyCpu: busy[index].cpu });
     each.memory = megabytes(each.lambda.process.child.pid);
     await each.lambda.stop();
   }
@@ -101,9 +114,9 @@ async function race(title, contenders, env) {
 
   const [ours, peer] = results;
   const ratio = (name) => `${figure(median([peer[name]].flat()) / median([ours[name]].flat()))}×`;
-  table(`${title}: median (p99)`, ["", "Spawn to first answer, ms", "Warm CPU, ms", "Warm latency, ms", "Peak memory, MB"], [
-    ...results.map(({ name, cold, cpu, latency, memory }) => [name, spread(cold), spread(cpu), spread(latency), figure(memory)]),
-    ["OpenAuth ÷ Pawl", ...["cold", "cpu", "latency", "memory"].map(ratio)],
+  table(`${title}: median (p99)`, ["", "Spawn to first answer, ms", "Warm CPU, single, ms", "Warm CPU, busy, ms", "Warm latency, ms", "Peak memory, MB"], [
+    ...results.map(({ name, cold, cpu, busyCpu, latency, memory }) => [name, ...[cold, cpu, busyCpu, latency].map((samples) => spread(samples)), figure(memory)]),
+    ["OpenAuth ÷ Pawl", ...["cold", "cpu", "busyCpu", "latency", "memory"].map(ratio)],
   ]);
 }
 
