@@ -36,6 +36,9 @@ pub struct Choice {
     /// The AWS profile for the stack
     #[arg(long, global = true, requires = "stack")]
     profile: Option<String>,
+    /// Another table than the stack's own, such as a restored backup
+    #[arg(long, global = true, value_name = "NAME", requires = "stack")]
+    table: Option<String>,
 }
 
 impl Choice {
@@ -70,9 +73,14 @@ impl Choice {
             return Ok(target);
         };
         let config = stack::configuration(self.region.as_deref(), self.profile.as_deref()).await?;
-        let defaults = stack::variables(&config, name).await?;
+        let mut defaults = stack::variables(&config, name).await?;
+        let mut title = format!("the stack {name}");
+        if let Some(table) = &self.table {
+            defaults.insert(TABLE.to_owned(), table.clone());
+            title += &format!(" (table {table})");
+        }
         Ok(Target {
-            place: Place::Stack(name.clone(), Box::new(Aws::from_config(config))),
+            place: Place::Stack { title, aws: Box::new(Aws::from_config(config)) },
             defaults,
         })
     }
@@ -92,7 +100,10 @@ enum Place {
         data: PathBuf,
         folder: Option<Folder>,
     },
-    Stack(String, Box<Aws>),
+    Stack {
+        title: String,
+        aws: Box<Aws>,
+    },
 }
 
 /// How a command comes by the data folder's database.
@@ -115,7 +126,7 @@ impl Target {
         let endpoint = self.variable(DYNAMODB_ENDPOINT);
         let any_endpoint = endpoint.is_some() || self.variable("AWS_ENDPOINT_URL").is_some();
         match self.variable(TABLE) {
-            Some(_) if any_endpoint || matches!(self.place, Place::Stack(..)) => Ok(()),
+            Some(_) if any_endpoint || matches!(self.place, Place::Stack { .. }) => Ok(()),
             None if endpoint.is_none() => {
                 let folder = self.folder()?;
                 let endpoint =
@@ -156,7 +167,7 @@ impl Target {
     pub fn aws(&self) -> Aws {
         match &self.place {
             Place::Local { .. } => self.read(Aws::for_local),
-            Place::Stack(_, aws) => Aws::clone(aws),
+            Place::Stack { aws, .. } => Aws::clone(aws),
         }
     }
 
@@ -181,7 +192,7 @@ impl Target {
         match &mut self.place {
             Place::Local { folder: Some(folder), .. } => Ok(folder),
             Place::Local { data, folder } => Ok(folder.insert(Folder::open(data)?)),
-            Place::Stack(..) => Err(Exit::Usage.because("a stack has no data folder")),
+            Place::Stack { .. } => Err(Exit::Usage.because("a stack has no data folder")),
         }
     }
 }
@@ -193,7 +204,7 @@ impl fmt::Display for Target {
                 write!(f, "the local Pawl in {}", data.display())
             }
             Place::Local { .. } => f.write_str("the Pawl that the environment names"),
-            Place::Stack(name, _) => write!(f, "the stack {name}"),
+            Place::Stack { title, .. } => f.write_str(title),
         }
     }
 }

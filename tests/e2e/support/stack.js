@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { randomBytes } from "node:crypto";
 import { readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 
 import { root, run, startServer, temporaryFolder } from "./process.js";
 import { createTable, pawlBinary } from "./servers.js";
@@ -64,5 +64,7 @@ export async function startStack(dynamo, parameters = {}) {
     /** Runs a command as an operator, who knows only the stack's name. */
     pawl: (line, { stack = "pawl", env, ...options } = {}) =>
       run(pawlBinary, [...line.split(" "), "--stack", stack], { env: { ...endpoints, ...env }, cwd, ...options }),
+    /** Runs lines of the manual in the same way. */
+    shell: (script, options) => run("sh", ["-e", "-c", `PATH=${dirname(pawlBinary)}:$PATH\n${script}`], { env: endpoints, cwd, ...options }),
   };
 }
