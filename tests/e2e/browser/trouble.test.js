@@ -125,3 +125,10 @@ test("a second origin works with credentials once it is listed", async (t) => {
   const unlisted = await app.tab({ url: `http://localhost:${app.port}`, options });
   assert.match(await unlisted.evaluate((pat) => auth.login(pat).catch(({ message }) => message), PAT), /PAWL_ALLOWED_ORIGINS/);
 });
+
+test("a development server on localhost keeps its session, set up as the manual says", async (t) => {
+  const app = await setUp(t, ({ port }) => ({ PAWL_ALLOWED_ORIGINS: `http://localhost:${port}` }));
+  const how = { url: `http://localhost:${app.port}`, options: { baseUrl: app.pawl.api.replace("127.0.0.1", "localhost") } };
+  await (await app.signedInTab(how)).close();
+  assert.equal((await (await app.tab(how)).evaluate(() => auth.restore())).email, PAT.email);
+});
