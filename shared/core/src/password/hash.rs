@@ -4,10 +4,12 @@
 
 use std::fmt;
 
-use argon2::{Algorithm, Argon2, Params, PasswordHasher, Version};
+use argon2::{Algorithm, Argon2, Params, Version};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD_NO_PAD;
 use subtle::ConstantTimeEq;
 
-use super::Password;
+use super::{Password, memory};
 use crate::failure::Outage;
 use crate::model::Invalid;
 use crate::random;
@@ -37,11 +39,13 @@ pub enum Match {
 impl PasswordHash {
     pub fn new(password: &Password) -> Result<Self, Outage> {
         let failed = |error: &dyn fmt::Display| Outage::new("hashing a password", error);
-        let params = Params::new(19 * 1024, 2, 1, None).map_err(|error| failed(&error))?;
-        Argon2::new(Algorithm::Argon2id, Version::V0x13, params)
-            .hash_password_with_salt(password.composed().as_bytes(), &random::bytes::<16>()?)
-            .map(|hash| Self(hash.to_string()))
-            .map_err(|error| failed(&error))
+        let params = Params::new(memory::KIB, 2, 1, None).map_err(|error| failed(&error))?;
+        let hasher = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
+        let (salt, mut hash) = (random::bytes::<16>()?, [0; 32]);
+        memory::hash_into(&hasher, password.composed().as_bytes(), &salt, &mut hash)
+            .map_err(|error| failed(&error))?;
+        let [salt, hash] = [&salt[..], &hash].map(|bytes| BASE64_STANDARD_NO_PAD.encode(bytes));
+        Ok(Self(format!("{OWN_PREFIX}{salt}${hash}")))
     }
 
     /// Accepts a hash from elsewhere, if a login could check it.
@@ -142,8 +146,7 @@ impl<'a> Scheme<'a> {
             }
             Self::Argon2 { hasher, salt, expected } => {
                 let mut actual = vec![0; expected.len()];
-                hasher
-                    .hash_password_into(password.as_bytes(), salt, &mut actual)
+                memory::hash_into(hasher, password.as_bytes(), salt, &mut actual)
                     .map_err(|error| failed(&error))?;
                 Ok(actual.ct_eq(expected).into())
             }

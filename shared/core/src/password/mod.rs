@@ -1,6 +1,7 @@
 //! Passwords: what is accepted, and how it is hashed.
 
 mod hash;
+mod memory;
 #[cfg(feature = "set-password")]
 mod strength;
 
