@@ -4,9 +4,8 @@
 
 use std::fmt;
 
-use argon2::{Algorithm, Argon2, Params, Version};
-use base64::Engine;
-use base64::prelude::BASE64_STANDARD_NO_PAD;
+use argon2::password_hash::phc::{Output, ParamsString, Salt};
+use argon2::{Algorithm, Argon2, Params, Version, password_hash};
 use subtle::ConstantTimeEq;
 
 use super::{Password, memory};
@@ -16,6 +15,7 @@ use crate::random;
 
 /// OWASP's parameters for Argon2id: 19 MiB, two passes, one lane.
 const OWN_PREFIX: &str = "$argon2id$v=19$m=19456,t=2,p=1$";
+pub(super) const OWN_KIB: u32 = 19 * 1024;
 /// Stands in for the hash of an unknown user. Nobody knows a password for it.
 const DECOY_SUFFIX: &str = "AAAAAAAAAAAAAAAAAAAAAA$AAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA";
 
@@ -38,14 +38,9 @@ pub enum Match {
 
 impl PasswordHash {
     pub fn new(password: &Password) -> Result<Self, Outage> {
-        let failed = |error: &dyn fmt::Display| Outage::new("hashing a password", error);
-        let params = Params::new(memory::KIB, 2, 1, None).map_err(|error| failed(&error))?;
-        let hasher = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
-        let (salt, mut hash) = (random::bytes::<16>()?, [0; 32]);
-        memory::hash_into(&hasher, password.composed().as_bytes(), &salt, &mut hash)
-            .map_err(|error| failed(&error))?;
-        let [salt, hash] = [&salt[..], &hash].map(|bytes| BASE64_STANDARD_NO_PAD.encode(bytes));
-        Ok(Self(format!("{OWN_PREFIX}{salt}${hash}")))
+        own_hash(&password.composed(), &random::bytes::<16>()?)
+            .map(|hash| Self(hash.to_string()))
+            .map_err(|error| Outage::new("hashing a password", error))
     }
 
     /// Accepts a hash from elsewhere, if a login could check it.
@@ -85,6 +80,20 @@ impl fmt::Debug for PasswordHash {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("PasswordHash([redacted])")
     }
+}
+
+fn own_hash(password: &str, salt: &[u8]) -> password_hash::Result<argon2::PasswordHash> {
+    let (algorithm, version) = (Algorithm::Argon2id, Version::V0x13);
+    let hasher = Argon2::new(algorithm, version, Params::new(OWN_KIB, 2, 1, None)?);
+    let mut output = [0; Params::DEFAULT_OUTPUT_LEN];
+    memory::hash_into(&hasher, password.as_bytes(), salt, &mut output)?;
+    Ok(argon2::PasswordHash {
+        algorithm: algorithm.ident(),
+        version: Some(version.into()),
+        params: ParamsString::try_from(hasher.params())?,
+        salt: Some(Salt::new(salt)?),
+        hash: Some(Output::new(&output)?),
+    })
 }
 
 enum Scheme<'a> {

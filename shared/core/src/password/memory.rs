@@ -8,8 +8,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use argon2::{Argon2, Block};
 
-/// The size of Pawl's own hashes. A block is one KiB.
-pub(super) const KIB: u32 = 19 * 1024;
+use super::hash::OWN_KIB;
 
 /// All zeros. It is empty before the first hash and during one, so a parallel hash makes its own.
 static SPARE: Mutex<Vec<Block>> = Mutex::new(Vec::new());
@@ -20,11 +19,12 @@ pub(super) fn hash_into(
     salt: &[u8],
     output: &mut [u8],
 ) -> argon2::Result<()> {
-    if hasher.params().m_cost() > KIB {
+    if hasher.params().m_cost() > OWN_KIB {
         return hasher.hash_password_into(password, salt, output);
     }
     let mut blocks = mem::take(&mut *spare());
-    blocks.resize(KIB as usize, Block::new());
+    // A block is one KiB.
+    blocks.resize(OWN_KIB as usize, Block::new());
     let outcome = hasher.hash_password_into_with_memory(password, salt, output, &mut blocks);
     // The blocks are derived from the password.
     blocks.fill(Block::new());
@@ -44,7 +44,7 @@ mod tests {
 
     #[test]
     fn kept_memory_changes_no_hash_and_holds_nothing_of_a_password() {
-        for (kib, lanes) in [(KIB, 1), (64, 4), (KIB + 8, 1), (KIB, 3)] {
+        for (kib, lanes) in [(OWN_KIB, 1), (64, 4), (OWN_KIB + 8, 1), (OWN_KIB, 3)] {
             let params = Params::new(kib, 2, lanes, None).unwrap();
             let hasher = Argon2::new(Algorithm::Argon2id, Version::V0x13, params);
             let (mut ours, mut plain) = ([0; 32], [0; 32]);
@@ -53,7 +53,7 @@ mod tests {
             assert_eq!(ours, plain);
 
             let kept = spare();
-            assert_eq!(kept.len(), KIB as usize);
+            assert_eq!(kept.len(), OWN_KIB as usize);
             assert!(kept.iter().flat_map(Block::as_ref).all(|word| *word == 0));
         }
     }
