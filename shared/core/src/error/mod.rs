@@ -160,6 +160,13 @@ declare_errors! {
         RegistrationClosed,
     }
 
+    /// `PAWL_SIGNUP_DOMAINS` or the sign-up hook has refused this email. The message is the hook's,
+    /// and can be shown to the user.
+    SIGNUP_REFUSED = FORBIDDEN {
+        #[error("{0}")]
+        SignUpRefused(String),
+    }
+
     /// The change is sensitive and needs a recent login. Log in again, and repeat the request. If
     /// the answer has `methods`, the login must use one of them.
     RECENT_LOGIN_REQUIRED = FORBIDDEN {

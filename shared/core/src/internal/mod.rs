@@ -13,3 +13,6 @@ pub mod settings;
 pub mod variables;
 
 pub use crate::error::{Error, ErrorCode};
+pub use crate::model::locale::Locale;
+pub use crate::model::profile::{Name, Picture, Profile, ProfileEdit};
+pub use crate::settings::languages::{BUILT_IN_LANGUAGES, Languages};

@@ -3,8 +3,9 @@
 
 use super::{
     Credential, CredentialHistory, CredentialId, CustomClaims, Email, Factors, Identity, Invalid,
-    PasskeyId, PasswordHash, Stamp, Totp, Undo, User,
+    PasskeyId, PasswordHash, Profile, Stamp, Totp, Undo, User,
 };
+use crate::time::Timestamp;
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -37,6 +38,12 @@ pub struct Account {
     /// Whether the user had a second factor in the system that they were imported from, and has not
     /// yet enrolled one here.
     pub(crate) had_factor_elsewhere: bool,
+    pub(crate) profile: Profile,
+    /// An account from an earlier release has no time of creation.
+    pub(crate) created_at: Option<Timestamp>,
+    /// The time of the last login. It is stored at most once a day, so it may be a day behind.
+    pub(crate) last_login_at: Option<Timestamp>,
+    pub(crate) terms_accepted_at: Option<Timestamp>,
 }
 
 impl Account {
@@ -55,6 +62,10 @@ impl Account {
             claims: CustomClaims::default(),
             edit_version: 0,
             had_factor_elsewhere: false,
+            profile: Profile::default(),
+            created_at: None,
+            last_login_at: None,
+            terms_accepted_at: None,
             user,
         }
     }

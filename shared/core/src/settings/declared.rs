@@ -87,6 +87,24 @@ settings! {
             .pattern(r"(((xn--)?[a-z0-9]+(-[a-z0-9]+)*\.)+(xn--)?[a-z][a-z0-9]*(-[a-z0-9]+)*)?");
     }
 
+    "sign-up" {
+        /// What the sign-up page asks for besides an email. With `name`, it asks for a name.
+        PAWL_SIGNUP_FIELDS = Text { default: "", expected: "name, or nothing" }
+            .empty_means("nothing more")
+            .pattern("(name)?");
+
+        /// The URL of your terms. With it, an account is created only if its user accepts them.
+        PAWL_TERMS_URL = OptionalText { expected: "an http or https URL" }
+            .empty_means("no terms")
+            .max_length(128)
+            .pattern(WEB_URL);
+
+        /// The URL of your privacy policy, which the sign-up page links to.
+        PAWL_PRIVACY_URL = OptionalText { expected: "an http or https URL" }
+            .max_length(128)
+            .pattern(WEB_URL);
+    }
+
     "tokens" {
         /// The public URL of `/api/auth`.
         ///
@@ -184,6 +202,15 @@ settings! {
 
         /// Your own [wording for the mails](../guides/mail.md#wording).
         PAWL_MAIL_WORDING = SecretText {}.empty_means("the built-in wording");
+
+        /// [The languages](../guides/languages.md) of the pages and the mails, separated by commas.
+        /// The first is for people who want none of them.
+        ///
+        /// Pawl has `en`, `de`, `fr`, `es`, `pt`, `ru`, `uz`, `ja`, `zh` and `ar`, and `pawl serve`
+        /// offers them all.
+        PAWL_LANGUAGES = Text { default: "en", expected: "language tags with commas between, such as en,de" }
+            .max_length(96)
+            .pattern(r"[a-z]{2,3}(-[A-Za-z0-9]{2,8})*(, ?[a-z]{2,3}(-[A-Za-z0-9]{2,8})*)*");
 
         /// Whether people may log in by a link in a mail.
         PAWL_EMAIL_LOGIN = Switch { default: false };

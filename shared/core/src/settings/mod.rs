@@ -14,6 +14,7 @@ pub(crate) mod error;
 mod factors;
 mod imported;
 mod kinds;
+pub(crate) mod languages;
 mod lifetimes;
 mod mail;
 mod providers;
@@ -22,6 +23,7 @@ mod pwned;
 mod refresh;
 mod section;
 mod shared;
+mod sign_up;
 pub(crate) mod source;
 
 pub(crate) use access_cookie::AccessCookie;
@@ -31,6 +33,7 @@ pub(crate) use branding::Branding;
 pub(crate) use devices::DeviceSettings;
 pub(crate) use factors::{FactorSettings, guarded_roles};
 pub(crate) use imported::ImportedSettings;
+pub(crate) use languages::Languages;
 pub(crate) use lifetimes::lifetimes;
 pub use lifetimes::longest_session;
 pub(crate) use mail::{DeliverySettings, MailSettings, MailSwitch};
@@ -42,6 +45,7 @@ pub use section::Reader;
 pub(crate) use section::{FunctionSections, Section, Sections};
 pub(crate) use shared::table_name;
 pub use shared::{CookieSettings, Limits, Settings};
+pub(crate) use sign_up::SignUpForm;
 pub use source::Source;
 
 pub use crate::variables::{SettingError, Variables};
@@ -72,6 +76,7 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     DeviceSettings::READER,
     FactorSettings::READER,
     ImportedSettings::READER,
+    Languages::READER,
     MailSettings::READER,
     MailSwitch::READER,
     ProviderSettings::READER,
@@ -79,4 +84,5 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     #[cfg(feature = "set-password")]
     PwnedSettings::READER,
     RefreshSettings::READER,
+    SignUpForm::READER,
 ];

@@ -210,6 +210,10 @@ impl Item {
         self.number(name).map(Timestamp)
     }
 
+    pub fn optional_time(&self, name: &str) -> Result<Option<Timestamp>, Outage> {
+        self.has(name).then(|| self.time(name)).transpose()
+    }
+
     pub fn flag(&self, name: &str) -> Result<bool, Outage> {
         self.read(name, |value| value.as_bool().ok().copied())
     }

@@ -2,7 +2,7 @@
 
 use crate::error::DpopError;
 use crate::flows::Call;
-use crate::model::{Binding, LifetimeClass, Thumbprint};
+use crate::model::{Binding, LifetimeClass, Profile, Thumbprint};
 use crate::rules::binding::for_challenge_answer;
 use crate::time::Timestamp;
 
@@ -21,6 +21,14 @@ pub(crate) struct LoginContext<'a> {
     /// The start of the session that this one replaces, if no new login took place. The new session
     /// keeps the old `auth_time` and absolute end.
     pub logged_in_at: Option<Timestamp>,
+    pub sign_up: SignUpDetails,
+}
+
+/// What a request says about its user, in case the login creates their account.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SignUpDetails {
+    pub profile: Profile,
+    pub accepts_terms: bool,
 }
 
 impl LoginContext<'_> {

@@ -23,7 +23,7 @@ pub(super) mod provider;
 mod session;
 
 use challenge::PendingChallenge;
-pub(crate) use context::LoginContext;
+pub(crate) use context::{LoginContext, SignUpDetails};
 use session::PendingSession;
 
 use super::{Call, SignedIn};

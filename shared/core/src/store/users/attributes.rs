@@ -2,6 +2,7 @@
 
 use aws_sdk_dynamodb::types::AttributeValue;
 
+use super::profile;
 use crate::model::{Account, CustomClaims, PasswordHash, Role, Stamp, User, UserId};
 use crate::outage::Outage;
 use crate::store::item::{Attributes, Item, Key, binary, number, text};
@@ -22,6 +23,10 @@ pub(in crate::store) fn new_item(account: &Account) -> Attributes {
         claims,
         edit_version,
         had_factor_elsewhere: _,
+        profile,
+        created_at,
+        last_login_at,
+        terms_accepted_at,
     } = account;
     let mut item = Key::user(&user.id).into_item([
         ("email_verified", AttributeValue::Bool(*email_verified)),
@@ -45,6 +50,14 @@ pub(in crate::store) fn new_item(account: &Account) -> Attributes {
     item.extend(password_stamp.map(|stamp| ("password_stamp".to_owned(), binary(&stamp.0))));
     item.extend((!claims.is_empty()).then(|| ("claims".to_owned(), text(claims.to_json()))));
     item.extend((*edit_version > 0).then(|| ("role_version".to_owned(), number(*edit_version))));
+    item.extend(profile::attributes(profile));
+    for (name, time) in [
+        ("created_at", created_at),
+        ("last_login_at", last_login_at),
+        ("terms_accepted_at", terms_accepted_at),
+    ] {
+        item.extend(time.map(|time| (name.to_owned(), number(time.0))));
+    }
     if account.must_enrol() {
         item.insert("must_enrol".to_owned(), AttributeValue::Bool(true));
         item.insert("v".to_owned(), number(factors::SCHEMA));
@@ -69,6 +82,10 @@ pub(in crate::store) fn read_account(item: &Item) -> Result<Account, Outage> {
         claims: claims.transpose()?.unwrap_or_default(),
         edit_version: edit_version.transpose()?.unwrap_or(0),
         had_factor_elsewhere: item.has("must_enrol"),
+        profile: profile::read(item)?,
+        created_at: item.optional_time("created_at")?,
+        last_login_at: item.optional_time("last_login_at")?,
+        terms_accepted_at: item.optional_time("terms_accepted_at")?,
     })
 }
 

@@ -4,5 +4,6 @@ pub(super) mod auth;
 pub(super) mod codes;
 pub(super) mod fields;
 pub(super) mod lists;
+pub(super) mod profile;
 pub(super) mod sign_in;
 pub(super) mod transport;

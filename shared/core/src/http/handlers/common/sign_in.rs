@@ -3,7 +3,7 @@
 use super::transport::{SignedInBody, Transport};
 use crate::error::Error;
 use crate::flows::Call;
-use crate::flows::gate::{LoginContext, StartedSession};
+use crate::flows::gate::{LoginContext, SignUpDetails, StartedSession};
 use crate::http::body::{Body, invalid};
 use crate::http::spec::{Answer, Deferred, Described, FromField, Schema, request};
 use crate::http::{Reply, Request, cookie, device_label, dpop};
@@ -48,6 +48,7 @@ pub struct ClientOptions<'a> {
     replaced: Vec<&'a str>,
     device_tokens: Vec<&'a str>,
     binding: Binding,
+    sign_up: SignUpDetails,
 }
 
 impl<'a> ClientOptions<'a> {
@@ -90,6 +91,7 @@ impl<'a> ClientOptions<'a> {
             replaced: cookie::refresh_tokens(&call.settings.cookie, request),
             device_tokens,
             binding: Binding::None,
+            sign_up: SignUpDetails::default(),
         })
     }
 
@@ -102,6 +104,7 @@ impl<'a> ClientOptions<'a> {
             replaced: cookie::refresh_tokens(&call.settings.cookie, request),
             device_tokens: Vec::new(),
             binding: options.bind_to.map_or(Binding::None, Binding::Named),
+            sign_up: SignUpDetails::default(),
         }
     }
 
@@ -116,6 +119,11 @@ impl<'a> ClientOptions<'a> {
         self
     }
 
+    /// Adds what the gate needs if this login creates an account.
+    pub fn with_sign_up(self, sign_up: SignUpDetails) -> Self {
+        Self { sign_up, ..self }
+    }
+
     /// What the gate needs to know about the request.
     pub fn context(&self) -> LoginContext<'_> {
         LoginContext {
@@ -128,6 +136,7 @@ impl<'a> ClientOptions<'a> {
             },
             binding: self.binding,
             logged_in_at: None,
+            sign_up: self.sign_up.clone(),
         }
     }
 

@@ -6,6 +6,7 @@ use crate::flows::account::change_password::change_password;
 use crate::flows::register::sign_up;
 use crate::http::cookie;
 use crate::http::handlers::common::fields::{DPOP, plain_email, plain_password};
+use crate::http::handlers::common::profile::SignUpFields;
 use crate::http::handlers::common::sign_in::{ClientOptions, SignInOptions};
 use crate::http::handlers::common::transport::SignedInBody;
 use crate::http::spec::{
@@ -57,6 +58,7 @@ request! {
     struct RegisterRequest {
         email: Email = plain_email,
         password: Password = plain_password,
+        sign_up: SignUpFields,
         options: SignInOptions,
     }
 }
@@ -68,6 +70,7 @@ async fn register(
     let body = request.body()?;
     let client =
         ClientOptions::with_required_dpop(call, &request, &body.options).await?.of_new_account();
+    let client = client.with_sign_up(body.sign_up.into_details());
     let started = sign_up(call, body.email, body.password, &client.context()).await?;
     Ok(client.answer(call, &started))
 }
