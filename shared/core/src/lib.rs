@@ -33,5 +33,6 @@ pub mod store;
 pub mod time;
 pub mod token;
 mod variables;
+mod webhook;
 
 pub use released::failure;

@@ -20,6 +20,8 @@ declare_errors! {
     INVALID_REQUEST = BAD_REQUEST {
         #[error("{0}")]
         InvalidRequest(String),
+        #[error("`acceptTerms` must be true, because a new account needs the terms to be accepted.")]
+        TermsNotAccepted,
     }
 
     /// The new password is too short or too common, repeats one character, or is the user's email

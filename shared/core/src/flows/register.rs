@@ -20,6 +20,8 @@ pub(crate) async fn sign_up(
         return Err(Error::RegistrationClosed);
     }
     email.check_well_formed()?;
+    gate::sign_up::demand_allowed_domain(call, &email)?;
+    gate::sign_up::demand_terms(call, &context.sign_up)?;
     let candidate = new_password::check_locally(call, password, &email)?;
     // An attempt with a taken email counts too, because its answer reveals who has an account.
     let (attempt, ()) =

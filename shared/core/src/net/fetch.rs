@@ -4,6 +4,7 @@
 use aws_smithy_types::body::SdkBody;
 use http::header::USER_AGENT;
 use http::{HeaderValue, Request, Response};
+use url::{Host, Url};
 
 use super::connection::{Connection, ConnectionError};
 
@@ -26,6 +27,17 @@ pub(crate) async fn fetch(
     request.headers_mut().entry(USER_AGENT).or_insert(HeaderValue::from_static("pawl"));
     let mut connection = Connection::open(request.uri()).await?;
     Ok(connection.send(request.map(SdkBody::from), max_bytes).await?)
+}
+
+/// Returns whether nobody on the network can read a call to the URL. That needs `https`, or `http`
+/// on loopback.
+pub(crate) fn is_private(url: &Url) -> bool {
+    let is_loopback = url.host().is_some_and(|host| match host {
+        Host::Domain(name) => name == "localhost",
+        Host::Ipv4(address) => address.is_loopback(),
+        Host::Ipv6(address) => address.is_loopback(),
+    });
+    url.scheme() == "https" || (url.scheme() == "http" && is_loopback)
 }
 
 impl From<ConnectionError> for FetchError {

@@ -10,6 +10,4 @@ mod pool;
 mod tls;
 
 pub(crate) use client::{ConnectOnly, SdkClient};
-#[cfg(feature = "set-password")]
-pub(crate) use fetch::FetchError;
-pub(crate) use fetch::fetch;
+pub(crate) use fetch::{FetchError, fetch, is_private};

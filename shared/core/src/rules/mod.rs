@@ -3,6 +3,7 @@
 pub mod attempts;
 pub mod binding;
 pub(crate) mod cookies;
+pub(crate) mod domains;
 pub(crate) mod events;
 pub(crate) mod factors;
 pub(crate) mod gate;

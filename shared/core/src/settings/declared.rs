@@ -19,6 +19,9 @@ use crate::rules::refresh::Scope;
 
 // A parameter's pattern admits only what the functions accept, because a stack does not roll back
 // when they cannot start. The maximum lengths keep each function's variables within Lambda's 4 KB.
+/// The pattern of a URL that Pawl calls at the app's backend.
+const BACKEND_URL: &str = r"((https://([A-Za-z0-9-]+\.)*[A-Za-z][A-Za-z0-9-]*|http://(localhost|127\.0\.0\.1))(:[1-5]?\d{1,4}|:6[0-4]\d{3})?(/[\w./~%?&=:@+-]*)?)?";
+
 settings! {
     "accounts and browsers" {
         /// Who may sign up. With `closed`, nobody may. `verified` allows sign-up by a link in a mail
@@ -103,6 +106,23 @@ settings! {
         PAWL_PRIVACY_URL = OptionalText { expected: "an http or https URL" }
             .max_length(128)
             .pattern(WEB_URL);
+
+        /// [The email domains](../guides/sign-up.md#domains) that may sign up, separated by commas.
+        /// `!` before a domain blocks it. Each also covers its subdomains.
+        ///
+        /// The list also holds for a user's change of email.
+        PAWL_SIGNUP_DOMAINS = OptionalText { expected: "domains with commas between, such as example.com,!guests.example.com" }
+            .empty_means("any domain")
+            .max_length(192)
+            .pattern(r"(!?(xn--)?[a-z0-9]+([.-][a-z0-9]+|\.xn--[a-z0-9]+)*(, ?!?(xn--)?[a-z0-9]+([.-][a-z0-9]+|\.xn--[a-z0-9]+)*)*)?")
+            .stack_note("Write them in lower case and in Punycode.");
+
+        /// The URL of your [sign-up hook](../guides/sign-up.md#the-hook), which can refuse a new
+        /// user or give them a role and claims. It needs `PAWL_WEBHOOK_SECRET_ARN` on a stack.
+        PAWL_SIGNUP_HOOK_URL = RawText { default: "" }
+            .empty_means("no hook")
+            .max_length(128)
+            .pattern(BACKEND_URL);
     }
 
     "tokens" {
@@ -181,6 +201,12 @@ settings! {
             .pattern(r"((arn:aws[a-z-]*:events:[a-z0-9-]+:\d{12}:event-bus/)?[A-Za-z0-9._-]+)?")
             .stack_note("The bus must be in this Region.")
             .passed_by_hand();
+
+        /// The secret that signs the calls to the sign-up hook and to the webhook. It is `whsec_`
+        /// and then at least 24 random bytes in base64.
+        ///
+        /// During a rotation, give the old and the new secret with a space between.
+        PAWL_WEBHOOK_SECRET = SecretText {};
 
         /// The Bearer token of [the admin API](../guides/backend.md) on `pawl serve`. A deployed
         /// function never accepts it. On a stack, set `AdminApi=true` instead.

@@ -24,6 +24,7 @@ mod refresh;
 mod section;
 mod shared;
 mod sign_up;
+mod sign_up_rules;
 pub(crate) mod source;
 
 pub(crate) use access_cookie::AccessCookie;
@@ -46,6 +47,7 @@ pub(crate) use section::{FunctionSections, Section, Sections};
 pub(crate) use shared::table_name;
 pub use shared::{CookieSettings, Limits, Settings};
 pub(crate) use sign_up::SignUpForm;
+pub(crate) use sign_up_rules::SignUpRules;
 pub use source::Source;
 
 pub use crate::variables::{SettingError, Variables};
@@ -85,4 +87,5 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     PwnedSettings::READER,
     RefreshSettings::READER,
     SignUpForm::READER,
+    SignUpRules::READER,
 ];

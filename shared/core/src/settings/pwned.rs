@@ -1,9 +1,10 @@
 //! Whether new passwords are looked up in Pwned Passwords, and where.
 
-use url::{Host, Url};
+use url::Url;
 
 use super::declared::{PAWL_PWNED_PASSWORDS, PAWL_PWNED_PASSWORDS_URL};
 use super::{Section, SettingError, Settings, Variables};
+use crate::net::is_private;
 use crate::password::pwned::RangeApi;
 
 #[derive(Debug)]
@@ -26,16 +27,10 @@ impl Section for PwnedSettings {
 
 /// Checks the URL, and adds `/range` unless it already ends in that.
 fn range_url(text: &str) -> Option<Url> {
-    let mut url = Url::parse(text).ok()?;
-    let is_loopback = match url.host()? {
-        Host::Domain(name) => name == "localhost",
-        Host::Ipv4(address) => address.is_loopback(),
-        Host::Ipv6(address) => address.is_loopback(),
-    };
-    let is_private = url.scheme() == "https" || (url.scheme() == "http" && is_loopback);
+    let mut url = Url::parse(text).ok().filter(is_private)?;
     let is_plain =
         url.username().is_empty() && url.password().or(url.query()).or(url.fragment()).is_none();
     let path = url.path().trim_end_matches('/');
     url.set_path(&format!("{}/range", path.strip_suffix("/range").unwrap_or(path)));
-    (is_private && is_plain).then_some(url)
+    is_plain.then_some(url)
 }

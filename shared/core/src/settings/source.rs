@@ -44,6 +44,10 @@ impl Source {
         Ok(Some(Self { variable, storage }))
     }
 
+    pub(crate) fn is_in_secrets_manager(&self) -> bool {
+        matches!(self.storage, Storage::SecretsManager(_))
+    }
+
     /// Reads the text and parses it. An error from `parse` is shown after the variable's name.
     pub async fn read<T>(
         &self,

@@ -9,6 +9,7 @@ use crate::audit::Name;
 use crate::error::Error;
 use crate::flows::access::demand_factor;
 use crate::flows::access::factor_owner::{FactorOwner, OwnerToken};
+use crate::flows::gate::sign_up::demand_allowed_domain;
 use crate::flows::mail::link::ValidLink;
 use crate::flows::{Call, mail};
 use crate::model::{AccountRef, Notice, Purpose, Stamp, Topic};
@@ -65,6 +66,8 @@ async fn try_to_confirm(
 async fn change_email(call: &Call<'_>, link: &ValidLink) -> Result<(), Error> {
     let before = link.account()?;
     let email = link.email()?;
+    // The list may have changed since the link was requested.
+    demand_allowed_domain(call, email)?;
     let after =
         undo::changed_by_user(before, email.clone(), Stamp(random::bytes()?), call.now()).map_err(
             |TooManyChanges { until }| Error::RateLimited { what: "changes of email", until },

@@ -29,6 +29,7 @@ const CODES: &str = "wrong codes (PAWL_WRONG_CODES_PER_USER)";
 const PROVIDER_CALLS: &str =
     "failed logins at providers from this IP address (PAWL_FAILURES_PER_ADDRESS)";
 const REGISTRATIONS: &str = "registrations from this IP address (PAWL_REGISTRATIONS_PER_ADDRESS)";
+const HOOK_CALLS: &str = "tries to sign up from this IP address (PAWL_FAILURES_PER_ADDRESS)";
 const MAIL_REQUESTS: &str = "requests for mail from this IP address (PAWL_MAILS_PER_ADDRESS)";
 const MAILS: &str = "mails to one email (PAWL_MAILS_PER_EMAIL)";
 
@@ -87,6 +88,14 @@ impl<'a> CountedAttempt<'a> {
         let counter = CounterKey::registrations_from(call.address);
         let limit = call.settings.limits.registrations_per_address;
         Self::count_on(call, RateLimit::flat(counter, limit, REGISTRATIONS, Mode::Refuse)).await
+    }
+
+    /// Counts a call to the sign-up hook. A refusal spends no link and no registration, so without
+    /// this limit a stranger could flood the app.
+    pub async fn hook_call(call: &'a Call<'a>) -> Result<Self, Error> {
+        let counter = CounterKey::registrations_from(call.address).for_kind("hook");
+        let limit = call.settings.limits.failures_per_address;
+        Self::count_on(call, RateLimit::flat(counter, limit, HOOK_CALLS, Mode::Refuse)).await
     }
 
     /// Counts a request for a mailed link. Each purpose has its own counter, so that sign-ups never

@@ -4,6 +4,7 @@
 //!
 //! 1. A submodule, such as `password` or `passkey`, checks a credential and makes a [`Proof`].
 //! 2. [`prepare`] asks `rules::gate` whether the proof earns a session, a challenge or a refusal.
+//!    A proof that creates an account must first pass the rules in `sign_up`.
 //! 3. [`PendingLogin::store`] stores the session or the challenge, and only then hands out its
 //!    tokens.
 //!
@@ -21,9 +22,12 @@ pub(super) mod passkey;
 pub(super) mod password;
 pub(super) mod provider;
 mod session;
+pub(crate) mod sign_up;
+mod sign_up_hook;
 
 use challenge::PendingChallenge;
 pub(crate) use context::{LoginContext, SignUpDetails};
+use futures_util::FutureExt;
 use session::PendingSession;
 
 use super::{Call, SignedIn};
@@ -50,6 +54,10 @@ impl Proof {
     pub fn account(&self) -> &Account {
         &self.account
     }
+
+    fn creates_account(&self) -> bool {
+        self.writes.as_ref().is_some_and(|writes| writes.before.is_none())
+    }
 }
 
 /// The session or the challenge that a proof has earned. It is not stored yet.
@@ -70,11 +78,15 @@ pub(crate) struct StartedSession {
 /// from, if any.
 pub(super) async fn prepare(
     call: &Call<'_>,
-    proof: Proof,
+    mut proof: Proof,
     context: &LoginContext<'_>,
     device: Option<DeviceId>,
 ) -> Result<PendingLogin, Error> {
     context.demand_key_if_required(call)?;
+    // This comes before the decision, because the hook may give a role that needs two factors.
+    if proof.creates_account() {
+        sign_up::admit(call, &mut proof, &context.sign_up).boxed().await?;
+    }
     Ok(PendingLogin(
         match decide(proof.auth_methods, &proof.account, &call.service.guarded_roles) {
             Admission::Session => {

@@ -9,6 +9,7 @@ use crate::flows::Call;
 use crate::flows::access::Recent;
 use crate::flows::access::factor_owner::FactorOwner;
 use crate::flows::attempts::CountedAttempt;
+use crate::flows::gate::sign_up::demand_allowed_domain;
 use crate::model::{Email, Intent, Purpose, Topic};
 use crate::settings::MailSettings;
 
@@ -48,7 +49,10 @@ pub(crate) async fn email_change_link(
 /// recipient's limit later, so that only mails that are really sent use it up.
 async fn queue(call: &Call<'_>, purpose: Purpose, intent: Intent) -> Result<(), Error> {
     match purpose {
-        Purpose::SignUp | Purpose::Change => intent.to.check_new_and_mailable()?,
+        Purpose::SignUp | Purpose::Change => {
+            intent.to.check_new_and_mailable()?;
+            demand_allowed_domain(call, &intent.to)?;
+        }
         // An existing account may have an email that would be refused for a new one.
         _ => intent.to.check_mailable()?,
     }

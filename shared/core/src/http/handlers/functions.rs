@@ -15,6 +15,7 @@ use crate::settings::PwnedSettings;
 use crate::settings::{
     ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, ImportedSettings,
     MailSettings, MailSwitch, ProviderSettings, ProviderSwitch, Reader, RefreshSettings, Section,
+    SignUpRules,
 };
 
 /// Describes a function: the routes that it serves, and what it must load when it starts.
@@ -98,6 +99,7 @@ impl Handler for Account {
         MailSwitch::READER,
         ProviderSwitch::READER,
         PwnedSettings::READER,
+        SignUpRules::READER,
     ];
 }
 
@@ -115,6 +117,7 @@ impl Handler for Providers {
         MailSwitch::READER,
         ProviderSettings::READER,
         ProviderSwitch::READER,
+        SignUpRules::READER,
     ];
 }
 
