@@ -25,7 +25,12 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         summary: "Mail a sign-up link",
         handler: handler!(sign_up),
         success: ACCEPTED,
-        errors: &[ErrorCode::FEATURE_OFF, ErrorCode::RATE_LIMITED, ErrorCode::REGISTRATION_CLOSED],
+        errors: &[
+            ErrorCode::FEATURE_OFF,
+            ErrorCode::RATE_LIMITED,
+            ErrorCode::REGISTRATION_CLOSED,
+            ErrorCode::SIGNUP_REFUSED,
+        ],
         gateway: Gateway::Named("SignUp"),
         ..RouteSpec::DEFAULTS
     },
@@ -77,7 +82,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         summary: "Mail a link that confirms a new email",
         handler: handler!(change),
         success: ACCEPTED,
-        errors: &[ErrorCode::FEATURE_OFF],
+        errors: &[ErrorCode::FEATURE_OFF, ErrorCode::SIGNUP_REFUSED],
         gateway: Gateway::Via("Email"),
         ..RouteSpec::DEFAULTS
     },

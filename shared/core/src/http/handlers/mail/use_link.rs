@@ -40,6 +40,8 @@ pub(super) const ROUTES: &[RouteSpec] = &[
             ErrorCode::PROOF_INVALID,
             ErrorCode::WEAK_PASSWORD,
             ErrorCode::REGISTRATION_CLOSED,
+            ErrorCode::SIGNUP_REFUSED,
+            ErrorCode::RATE_LIMITED,
         ],
         throttle: Throttle::Password,
         gateway: Gateway::Via("SignUpSlash"),
@@ -100,6 +102,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
             ErrorCode::FEATURE_OFF,
             ErrorCode::EMAIL_TAKEN,
             ErrorCode::RECENT_LOGIN_REQUIRED,
+            ErrorCode::SIGNUP_REFUSED,
         ],
         gateway: Gateway::Via("Email"),
         ..RouteSpec::DEFAULTS

@@ -82,6 +82,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
             ErrorCode::ACCOUNT_EXISTS,
             ErrorCode::RATE_LIMITED,
             ErrorCode::PROVIDER_UNAVAILABLE,
+            ErrorCode::SIGNUP_REFUSED,
         ],
         gateway: Gateway::Exact(&[("ProviderPost", "POST", "/providers/{name}/{proxy+}")]),
         ..RouteSpec::DEFAULTS

@@ -35,6 +35,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
             ErrorCode::REGISTRATION_CLOSED,
             ErrorCode::EMAIL_TAKEN,
             ErrorCode::RATE_LIMITED,
+            ErrorCode::SIGNUP_REFUSED,
         ],
         throttle: Throttle::Password,
         ..RouteSpec::DEFAULTS
