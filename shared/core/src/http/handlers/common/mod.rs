@@ -5,5 +5,6 @@ pub(super) mod codes;
 pub(super) mod fields;
 pub(super) mod lists;
 pub(super) mod profile;
+pub(super) mod refusal;
 pub(super) mod sign_in;
 pub(super) mod transport;

@@ -6,6 +6,7 @@ use url::Url;
 use crate::error::Error;
 use crate::flows::Call;
 use crate::http::Request;
+use crate::http::handlers::common::refusal::refusal_cookie;
 use crate::http::spec::{Answer, Redirect};
 use crate::outage::Outage;
 use crate::settings::{AppSettings, ProviderSettings};
@@ -18,7 +19,16 @@ pub(super) fn show_error(
     options: &LoginOptions,
     error: Error,
 ) -> Result<Answer<Redirect>, Error> {
-    Ok(redirect_with_error(call, url(call, request, provider, options)?, error))
+    let url = url(call, request, provider, options)?;
+    let cookie = match &error {
+        Error::SignUpRefused(message) => Some(refusal_cookie(call, message)?),
+        _ => None,
+    };
+    let answer = redirect_with_error(call, url, error);
+    Ok(match cookie {
+        Some(cookie) => answer.with(|reply| reply.with_cookie(&cookie)),
+        None => answer,
+    })
 }
 
 pub(super) fn redirect_with_error(call: &Call<'_>, mut url: Url, error: Error) -> Answer<Redirect> {
