@@ -112,7 +112,7 @@ async fn read_by(function: Option<&str>) -> BTreeSet<String> {
     }
     let mut names = names.into_inner().unwrap();
     for entry in catalog() {
-        if entry.only_for.is_some() && entry.only_for != function {
+        if entry.only_for.is_some_and(|users| !function.is_some_and(|it| users.contains(&it))) {
             names.remove(entry.name);
         }
     }

@@ -51,7 +51,7 @@ fn cases_at(call: &Call, status: u16) -> impl Iterator<Item = Case> {
 #[ignore = "it is long, and `cargo proofs` runs it"]
 fn every_fault_at_every_call_ends_in_the_right_answer_or_a_prompt_503() {
     let mut cases = Vec::new();
-    for (flow, _, status) in FLOWS {
+    for &(flow, _, status) in FLOWS {
         let (scene, mut calls) = alone(async {
             let scene = Arc::new(Scene::new(flow).await);
             let pawl = scene.stage().await;
@@ -122,6 +122,8 @@ fn run(scene: &Scene, case: &Case) -> (u16, Duration) {
             crate::backend::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if let Bound(flow) = scene.flow {
             crate::binding::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
+        } else if let Profile(flow) = scene.flow {
+            crate::profile::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if answer.status == 503 {
             assert!(scene.flow == Authorize || answer.refuses(503, "UNAVAILABLE").status == 503);
             retry(scene, &pawl, &answer, case.status).await;

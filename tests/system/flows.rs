@@ -46,6 +46,7 @@ pub enum Flow {
     Provider(ProviderFlow),
     Backend(BackendFlow),
     Bound(BoundFlow),
+    Profile(ProfileFlow),
 }
 
 use Flow::*;
@@ -54,10 +55,11 @@ use crate::backend::scenes::{self as backend, BackendFlow};
 use crate::binding::scenes::{self as binding, BoundFlow};
 use crate::factors::scenes::{self as factors, FactorFlow, Props};
 use crate::mail::scenes::{self, MailFlow};
+use crate::profile::scenes::{self as profile, ProfileFlow};
 use crate::providers::scenes::{self as providers, ProviderFlow};
 
 /// Each with its function, and the status that it has when nothing fails.
-pub const FLOWS: [(Flow, &str, u16); 95] = [
+pub const FLOWS: &[(Flow, &str, u16)] = &[
     (Register, "account", 201),
     (RegisterTaken, "account", 409),
     (Login, "login", 200),
@@ -85,6 +87,12 @@ pub const FLOWS: [(Flow, &str, u16); 95] = [
     (EndSession, "account", 200),
     (Authorize, "authorizer", 200),
     (Jwks, "discovery", 200),
+    (Profile(ProfileFlow::Edit), "account", 200),
+    (Profile(ProfileFlow::Export), "account", 200),
+    (Profile(ProfileFlow::LoginNextDay), "login", 200),
+    (Profile(ProfileFlow::PageToken), "account", 200),
+    (Profile(ProfileFlow::PageTokenStale), "account", 401),
+    (Profile(ProfileFlow::PageTokenReused), "account", 401),
     (Mail(MailFlow::Ask), "account", 202),
     (Mail(MailFlow::AskToVerify), "account", 202),
     (Mail(MailFlow::AskToChange), "account", 202),
@@ -166,7 +174,8 @@ pub struct Scene {
     device: String,
     /// Of another user, who has logged out.
     leftover: String,
-    /// The token of the link that a mail flow acts on, or the id of the event that waits.
+    /// The token of the link that a mail flow acts on, the id of the event that waits, or the
+    /// phone's newest refresh token.
     pub link: String,
     pub props: Props,
     pub providers: Option<providers::Props>,
@@ -201,6 +210,9 @@ impl Scene {
             Mail(flow) => (scenes::prepare(flow, &pawl, &phone).await, Props::default()),
             Factor(flow) => (String::new(), factors::prepare(flow, &pawl, &phone).await),
             Backend(flow) => (backend::prepare(flow, &pawl, &phone).await, Props::default()),
+            Profile(flow) => {
+                (profile::prepare(flow, &pawl, &phone.refresh).await, Props::default())
+            }
             _ => Default::default(),
         };
         let providers = match (flow, provider) {
@@ -286,6 +298,7 @@ impl Scene {
             }
             Backend(flow) => return backend::play(flow, self, pawl).await,
             Bound(flow) => return binding::play(flow, self, pawl).await,
+            Profile(flow) => return profile::play(flow, self, pawl).await,
             Authorize => return self.authorize(pawl).await,
         };
         request.await

@@ -31,6 +31,7 @@ mod origins;
 mod parsers;
 mod passwords;
 mod previews;
+mod profile;
 mod providers;
 mod recovery;
 mod requests;

@@ -124,9 +124,11 @@ impl Change {
             Ok::<_, Error>(operator::update(call, &id, update).await?)
         };
         Ok(match self {
-            Self::Create { email, role, id } => {
-                (operator::create(call, email, prompt::password()?, id, role).await?, "Created.")
-            }
+            Self::Create { email, role, id } => (
+                operator::create(call, email, prompt::password()?, id, role, Default::default())
+                    .await?,
+                "Created.",
+            ),
             Self::Invite { user, role, id } => {
                 target.require_mail()?;
                 let message = if target.is_local() { INVITED_LOCALLY } else { INVITED };
@@ -189,7 +191,7 @@ async fn invite(
     let email = user.email().map_err(|cause| {
         Exit::Usage.because(format!("no user has this id, and a new user needs an email. {cause}"))
     })?;
-    Ok(operator::invite(call, email, id, role).await?)
+    Ok(operator::invite(call, email, id, role, Default::default()).await?)
 }
 
 async fn set_email(

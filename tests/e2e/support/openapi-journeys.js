@@ -18,6 +18,9 @@ export async function sessions(send) {
   const { refreshToken, deviceToken } = (await send("login", 200, { json: { ...json, transport: "body" } })).body;
   const token = (await send("refresh", 200, { json: { refreshToken } })).body.accessToken;
   await send("listSessions", 200, { token });
+  await send("getPageToken", 200, { headers: { cookie: browser.cookie } });
+  await send("updateAccount", 200, { token, json: { name: "Pat", picture: "https://example.com/pat.png", locale: null } });
+  await send("exportAccount", 200, { token });
   await send("logout", 200, { headers: { cookie: browser.cookie } });
   await send("endSession", 200, { token, path: { id: (await send("getMe", 200, { token })).body.sessionId } });
   await send("getMe", "SESSION_ENDED", { token });

@@ -80,6 +80,7 @@ async fn the_largest_access_token_fits_in_a_cookie() {
         ("PAWL_ISSUER", &issuer),
         ("PAWL_AUDIENCE", &audience),
         ("PAWL_ACCESS_COOKIE_DOMAIN", "example.com"),
+        ("PAWL_TOKEN_CLAIMS", "email,name,picture,locale"),
     ])
     .await;
     // JSON doubles each of these.
@@ -87,6 +88,8 @@ async fn the_largest_access_token_fits_in_a_cookie() {
     let user = json!({ "email": PAT, "password": PASSWORD, "id": quotes, "role": quotes, "claims": of_size(1024), "emailVerified": true });
     admin(&pawl, "POST", "").json(user).await.is(201);
     let pat = pawl.new_session("pat").await;
+    let profile = json!({ "name": "𝔸".repeat(128), "picture": format!("{:/<512}", "https://example.com/"), "locale": "de" });
+    pawl.request("PATCH", "/account").bearer(&pat.access).json(profile).await.is(200);
     let secret = pawl.post("/totp").bearer(&pat.access).await.is(200).text("secret");
     let answer = pawl.confirm_totp(&pat.access, &code(&pawl, &secret)).await;
     let cookie = answer.set_cookies()[2];
@@ -94,4 +97,21 @@ async fn the_largest_access_token_fits_in_a_cookie() {
     // RFC 6265 §6.1 counts the attributes too.
     assert!((3800..=4096).contains(&cookie.len()), "{}", cookie.len());
     pawl.me(&answer.tokens().access).await.is(200);
+}
+
+#[tokio::test]
+async fn the_largest_profile_fits_in_a_usual_token_and_beside_large_claims_loses_its_picture() {
+    let pawl = start(&[("PAWL_TOKEN_CLAIMS", "email,name,picture,locale")]).await;
+    let longer = pawl
+        .sibling(&[("PAWL_TOKEN_CLAIMS", "name,picture"), ("PAWL_AUDIENCE", &"a".repeat(256))])
+        .await;
+    let name = "𝔸".repeat(128);
+    let picture = format!("{:/<512}", "https://example.com/");
+    let user = json!({ "email": PAT, "password": PASSWORD, "name": name, "picture": picture, "claims": of_size(1024) });
+    admin(&pawl, "POST", "").json(user).await.is(201);
+    let whole = claims(&pawl.login(PAT, PASSWORD).await);
+    assert_eq!((&whole["name"], &whole["picture"]), (&json!(name), &json!(picture)));
+    let trimmed = longer.login(PAT, PASSWORD).await;
+    assert_eq!((&claims(&trimmed)["name"], claims(&trimmed).get("picture")), (&json!(name), None));
+    assert_eq!(trimmed.body["user"]["picture"], picture);
 }

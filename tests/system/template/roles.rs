@@ -108,7 +108,7 @@ fn the_outbox_may_send_as_the_sender_or_else_read_the_smtp_secret() {
 #[tokio::test(flavor = "multi_thread")]
 #[ignore = "it is long, and `cargo proofs` runs it"]
 async fn each_policy_has_exactly_the_actions_that_its_function_sends() {
-    let recorded = stream::iter(FLOWS).map(async |(flow, function, status)| {
+    let recorded = stream::iter(FLOWS.iter().copied()).map(async |(flow, function, status)| {
         let scene = Scene::new(flow).await;
         let pawl = scene.stage().await;
         scene.play(&pawl).await.is(status);

@@ -129,6 +129,13 @@ declare_errors! {
         SessionEnded,
     }
 
+    /// The refresh cookie cannot show Pawl's pages who is signed in. Its token was just spent, or is
+    /// bound to a key that the request has not proved. The session has not ended.
+    LOGIN_REQUIRED = UNAUTHORIZED {
+        #[error("This page needs a login of its own. Your session in the app has not ended.")]
+        LoginRequired,
+    }
+
     /// The `currentPassword` of a password change is wrong.
     WRONG_PASSWORD = FORBIDDEN {
         #[error("The current password is wrong.")]
@@ -154,6 +161,8 @@ declare_errors! {
     ORIGIN_NOT_ALLOWED = FORBIDDEN {
         #[error("Requests from this origin are not allowed. List it in PAWL_ALLOWED_ORIGINS.")]
         OriginNotAllowed,
+        #[error("Only Pawl's own pages may call this route. An app uses `/refresh`.")]
+        OriginNotPawls,
     }
 
     /// `PAWL_REGISTRATION` does not allow this kind of sign-up.

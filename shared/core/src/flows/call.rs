@@ -142,7 +142,7 @@ impl<'a> Call<'a> {
     pub(crate) fn audit_error(&self, error: &Error) {
         match error {
             Error::RateLimited { what, .. } => self.audit(RATE_LIMITED.entry().detail(what)),
-            Error::OriginNotAllowed => self.audit(ORIGIN_REFUSED.entry()),
+            Error::OriginNotAllowed | Error::OriginNotPawls => self.audit(ORIGIN_REFUSED.entry()),
             Error::Unavailable(outage) => {
                 self.audit(UNAVAILABLE.entry().detail(&outage.to_string()))
             }

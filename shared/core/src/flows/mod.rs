@@ -21,6 +21,8 @@ pub mod mail;
 #[cfg(feature = "set-password")]
 pub mod operator;
 pub(crate) mod outbox;
+#[cfg(feature = "set-password")]
+pub(crate) mod page_token;
 pub(crate) mod presented;
 pub mod providers;
 pub mod refresh;
@@ -31,8 +33,9 @@ mod sign_in;
 
 pub use call::Call;
 pub use outbox::{events, relay};
-pub use sign_in::{Issued, SignedIn};
+pub use sign_in::Issued;
+pub(crate) use sign_in::SessionTokens;
 
-pub use crate::released::flows::Credentials;
 #[cfg(feature = "set-password")]
 pub use crate::released::flows::change_password;
+pub use crate::released::flows::{Credentials, SignedIn};

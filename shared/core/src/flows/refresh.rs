@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::access::liveness;
 use super::outbox::events;
-use super::{Call, Issued, SignedIn, logout, mail};
+use super::{Call, Issued, SessionTokens, logout, mail};
 use crate::audit::{Name, REFRESH_REFUSED, REFRESHED, TOKEN_REUSED};
 use crate::error::Error;
 use crate::keys::Key;
@@ -17,7 +17,7 @@ use crate::model::{
 };
 use crate::outage::Outage;
 use crate::random;
-pub use crate::released::flows::refresh;
+pub use crate::released::flows::{Refreshed, refresh};
 use crate::rules::refresh::{Presented, Scope, Verdict};
 use crate::settings::RefreshSettings;
 use crate::store::{OutboxWrites, RotationWrite};
@@ -28,8 +28,8 @@ use crate::token::RefreshToken;
 const EARLY_REFRESH: Duration = Duration::from_secs(60);
 
 #[derive(Debug)]
-pub enum Refreshed {
-    Yes(SignedIn),
+pub(crate) enum RefreshOutcome {
+    Yes(SessionTokens),
     /// The token is spent, but the user could not be read. The client should keep the successor,
     /// and refresh again with it.
     Halfway(Issued, Outage),
@@ -41,7 +41,7 @@ pub(crate) async fn refresh_session(
     call: &Call<'_>,
     token: RefreshToken,
     idempotency_key: Option<Digest>,
-) -> Result<Refreshed, Error> {
+) -> Result<RefreshOutcome, Error> {
     call.attribute_to(Some(token.user()));
     // Read the access keys now, so that a failure comes before the token is spent.
     call.access_keys().await?;
@@ -80,7 +80,7 @@ pub(crate) async fn refresh_session(
                 .and_then(|session| session.rotation)
                 .is_some_and(|last| request.is_author_of(&last));
             return match successor.filter(|_| is_our_rotation) {
-                Some(successor) => Ok(Refreshed::Halfway(successor, outage)),
+                Some(successor) => Ok(RefreshOutcome::Halfway(successor, outage)),
                 None => Err(outage.into()),
             };
         }
@@ -132,7 +132,7 @@ async fn propose_rotation(
 
 /// Derives the successor of `token` from the stored rotation, which this request or another may
 /// have written.
-async fn stored_successor(
+pub(super) async fn stored_successor(
     call: &Call<'_>,
     token: &RefreshToken,
     session: Option<&SessionRecord>,
@@ -160,7 +160,7 @@ async fn act_on_verdict(
     verdict: Verdict,
     found: Option<(Account, SessionRecord)>,
     successor: Option<Issued>,
-) -> Result<Refreshed, Error> {
+) -> Result<RefreshOutcome, Error> {
     let audit = |event: Name, detail: &str| {
         call.audit(event.of(token.user()).session(token.session()).detail(detail))
     };
@@ -168,17 +168,15 @@ async fn act_on_verdict(
         (Verdict::Rotated | Verdict::Repeated, Some((account, _)), Some(successor)) => {
             let detail = if verdict == Verdict::Rotated { "rotated" } else { "repeated" };
             audit(REFRESHED, detail);
-            Ok(Refreshed::Yes(SignedIn::new(call, account, auth_methods, successor).await?))
+            Ok(RefreshOutcome::Yes(
+                SessionTokens::new(call, account, auth_methods, successor).await?,
+            ))
         }
         (Verdict::Superseded, ..) => {
             audit(REFRESH_REFUSED, "superseded");
             Err(Error::RefreshSuperseded)
         }
         (Verdict::Reused(scope), Some((account, session)), _) => {
-            // Audit first, so that the alarm is raised even if the write fails.
-            let detail =
-                if scope == Scope::User { "ends every session" } else { "ends the session" };
-            audit(TOKEN_REUSED, detail);
             end_after_reuse(call, &account, &session, scope).await?;
             Err(Error::TokenReused)
         }
@@ -192,12 +190,15 @@ async fn act_on_verdict(
 
 /// Ends the session whose token was reused, or all of the user's sessions. If another request has
 /// done so first, no second notice or event is queued.
-async fn end_after_reuse(
+pub(super) async fn end_after_reuse(
     call: &Call<'_>,
     account: &Account,
     session: &SessionRecord,
     scope: Scope,
 ) -> Result<(), Outage> {
+    // Audit first, so that the alarm is raised even if the write fails.
+    let detail = if scope == Scope::User { "ends every session" } else { "ends the session" };
+    call.audit(TOKEN_REUSED.of(&account.user.id).session(session.id).detail(detail));
     let event = events::event(call, EventKind::TokenReused, &account.user.id)?;
     let outbox = OutboxWrites {
         notice: mail::notice(call, account, Notice::Theft, Some(&session.device))?,

@@ -1,10 +1,11 @@
 //! The tokens that a login, a sign-up and a refresh return.
 
 use super::Call;
-use crate::model::{Account, AuthMethods, User};
+use crate::model::{Account, AuthMethods, Profile, User};
 use crate::outage::Outage;
+use crate::settings::TokenClaims;
 use crate::time::Timestamp;
-use crate::token::{AccessToken, RefreshToken};
+use crate::token::{AccessToken, RefreshToken, Subject};
 
 /// A refresh token, and when it expires if left unused.
 #[derive(Debug)]
@@ -15,13 +16,14 @@ pub struct Issued {
 
 /// A user, and the two tokens of their session.
 #[derive(Debug)]
-pub struct SignedIn {
+pub(crate) struct SessionTokens {
     pub user: User,
+    pub profile: Profile,
     pub access: AccessToken,
     pub refresh: Issued,
 }
 
-impl SignedIn {
+impl SessionTokens {
     /// Signs an access token for the session of `refresh`.
     pub(super) async fn new(
         call: &Call<'_>,
@@ -33,15 +35,11 @@ impl SignedIn {
         let now = call.now();
         let session = refresh.token.session();
         let lifetime = call.lifetime(refresh.token.lifetime_class());
-        let access = AccessToken::for_account(
-            keys.signer(now),
-            call.settings,
-            &account,
-            session,
-            auth_methods,
-            lifetime,
-            now,
-        )?;
-        Ok(Self { user: account.user, access, refresh })
+        let subject = Subject { account: &account, session, auth_methods };
+        let profile_claims = call.section::<TokenClaims>()?;
+        let key = keys.signer(now);
+        let access =
+            AccessToken::for_apis(key, call.settings, subject, profile_claims, lifetime, now)?;
+        Ok(Self { user: account.user, profile: account.profile, access, refresh })
     }
 }

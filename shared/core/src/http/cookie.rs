@@ -4,7 +4,7 @@ use cookie::time::Duration;
 use cookie::{Cookie, CookieBuilder};
 
 use super::{Reply, Request};
-use crate::flows::{Call, Issued, SignedIn};
+use crate::flows::{Call, Issued, SessionTokens};
 use crate::settings::CookieSettings;
 use crate::token::DeviceToken;
 
@@ -37,8 +37,8 @@ pub(super) fn set_refresh(reply: Reply, call: &Call<'_>, issued: &Issued) -> Rep
 }
 
 /// Sets the access cookie, if `PAWL_ACCESS_COOKIE` is on.
-pub(super) fn set_access(reply: Reply, call: &Call<'_>, signed_in: &SignedIn) -> Reply {
-    let SignedIn { access, refresh, .. } = signed_in;
+pub(super) fn set_access(reply: Reply, call: &Call<'_>, signed_in: &SessionTokens) -> Reply {
+    let SessionTokens { access, refresh, .. } = signed_in;
     let seconds = Some(access.expires_in()).filter(|_| !refresh.token.lifetime_class().is_brief);
     with_access(reply, call, access.expose(), seconds)
 }

@@ -24,6 +24,12 @@ pub(super) fn guard(settings: &Settings, request: &Request) -> Result<(), Error>
     }
 }
 
+/// Refuses a request from any page but Pawl's own, even from a listed origin.
+#[cfg(feature = "set-password")]
+pub(super) fn demand_own(settings: &Settings, request: &Request) -> Result<(), Error> {
+    is_own(settings, request).then_some(()).ok_or(Error::OriginNotPawls)
+}
+
 pub(super) fn preflight(
     settings: &Settings,
     request: &Request,
@@ -65,8 +71,11 @@ fn listed<'a>(settings: &Settings, request: &'a Request) -> Option<&'a str> {
 
 /// Whether the request comes from no web page, from a page on Pawl's own origin, or from a listed one.
 fn is_trusted(settings: &Settings, request: &Request) -> bool {
+    is_own(settings, request) || listed(settings, request).is_some()
+}
+
+/// Whether the request comes from no web page, or from a page on Pawl's own origin.
+fn is_own(settings: &Settings, request: &Request) -> bool {
     let page = Initiator::read(|name| request.header(name));
-    page.is_unnamed()
-        || page.is_own(&settings.issuer, settings.cookie.secure)
-        || listed(settings, request).is_some()
+    page.is_unnamed() || page.is_own(&settings.issuer, settings.cookie.secure)
 }

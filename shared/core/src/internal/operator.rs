@@ -6,7 +6,9 @@ use crate::error::Error;
 use crate::flows::account::UserRef;
 use crate::flows::operator::{self, Edit, NewUser};
 use crate::flows::{Call, factors, providers, sessions};
-use crate::model::{Account, CustomClaims, Email, Role, SessionId, User, UserId};
+use crate::model::{
+    Account, CustomClaims, Email, Profile, ProfileEdit, Role, SessionId, User, UserId,
+};
 use crate::outage::Outage;
 use crate::password::Password;
 use crate::store::Store;
@@ -22,6 +24,7 @@ pub enum Update {
     Verified,
     Role(Role),
     Claims(CustomClaims),
+    Profile(ProfileEdit),
     Disabled(bool),
 }
 
@@ -44,8 +47,10 @@ pub async fn create(
     password: Password,
     id: Option<UserId>,
     role: Role,
+    profile: Profile,
 ) -> Result<Account, Error> {
-    let new = NewUser { password: Some(password), id, role: Some(role), ..NewUser::new(email) };
+    let new =
+        NewUser { password: Some(password), id, role: Some(role), profile, ..NewUser::new(email) };
     operator::add(call, new).await
 }
 
@@ -55,8 +60,10 @@ pub async fn invite(
     email: Email,
     id: Option<UserId>,
     role: Role,
+    profile: Profile,
 ) -> Result<Account, Error> {
-    operator::invite_user(call, email, id, role).await
+    operator::invite_user(call, NewUser { id, role: Some(role), profile, ..NewUser::new(email) })
+        .await
 }
 
 /// Makes the same edit as the admin API does, and returns the account afterwards.
@@ -70,6 +77,7 @@ pub async fn update(call: &Call<'_>, id: &UserId, update: Update) -> Result<Acco
         Update::Verified => edit.email_verified = Some(true),
         Update::Role(role) => edit.role = Some(role),
         Update::Claims(claims) => edit.claims = Some(claims),
+        Update::Profile(profile) => edit.profile = profile,
         Update::Disabled(disabled) => edit.disabled = Some(disabled),
     }
     operator::edit(call, UserRef::Id(id), &edit).await

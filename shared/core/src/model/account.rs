@@ -1,6 +1,8 @@
 //! An account, which is everything that a user's item holds. [`User`] is the part of it that was
 //! released with public fields, and cannot grow.
 
+use std::time::Duration;
+
 use super::{
     Credential, CredentialHistory, CredentialId, CustomClaims, Email, Factors, Identity, Invalid,
     PasskeyId, PasswordHash, Profile, Stamp, Totp, Undo, User,
@@ -47,6 +49,8 @@ pub struct Account {
 }
 
 impl Account {
+    pub(crate) const LAST_LOGIN_PRECISION: Duration = Duration::from_hours(24);
+
     /// Makes the account of a user who is about to be stored.
     pub fn new(user: User) -> Self {
         Self {
@@ -205,6 +209,12 @@ impl Account {
             link_stamp,
             ..self.clone()
         }
+    }
+
+    /// Returns whether a login at `now` should be stored as the last one. That happens at most once
+    /// a day, so that logging in costs no extra write.
+    pub(crate) fn is_last_login_stale(&self, now: Timestamp) -> bool {
+        self.last_login_at.is_none_or(|last| last + Self::LAST_LOGIN_PRECISION <= now)
     }
 
     pub(crate) fn verified(self) -> Self {

@@ -3,9 +3,9 @@
 use crate::keys::{AccessKey, RefreshKey};
 use crate::model::{Account, AuthMethods, LifetimeClass, SessionId, User, UserId};
 use crate::outage::Outage;
-use crate::settings::Settings;
+use crate::settings::{Settings, TokenClaims};
 use crate::time::Timestamp;
-use crate::token::{AccessToken, RefreshToken};
+use crate::token::{AccessToken, RefreshToken, Subject};
 
 impl AccessToken {
     pub fn issue(
@@ -18,7 +18,8 @@ impl AccessToken {
         let account = Account::new(user.clone());
         #[expect(clippy::disallowed_fields, reason = "every function is given the lifetime")]
         let lifetime = settings.policy.lifetime;
-        Self::for_account(key, settings, &account, session, AuthMethods::default(), lifetime, now)
+        let subject = Subject { account: &account, session, auth_methods: AuthMethods::default() };
+        Self::for_apis(key, settings, subject, &TokenClaims::default(), lifetime, now)
     }
 }
 

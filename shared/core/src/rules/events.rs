@@ -16,6 +16,7 @@ pub(crate) fn of_change(before: Option<&Account>, after: Option<&Account>) -> Ve
     let is_updated = old.role != new.role
         || old.disabled != new.disabled
         || before.claims != after.claims
+        || before.profile != after.profile
         || before.email_verified != after.email_verified
         || before.is_email_weakly_verified != after.is_email_weakly_verified
         || before.identities != after.identities

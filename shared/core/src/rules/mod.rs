@@ -14,6 +14,8 @@ pub(crate) mod providers;
 pub mod refresh;
 pub(crate) mod standing;
 pub(crate) mod undo;
+#[cfg(feature = "set-password")]
+pub(crate) mod unspent;
 
 #[cfg(test)]
 mod model;

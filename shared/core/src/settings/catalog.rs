@@ -21,8 +21,8 @@ pub struct Entry {
     pub max_length: Option<u32>,
     pub stack_note: Option<&'static str>,
     pub on_stack: OnStack,
-    /// The one function that uses the setting, although every function checks its value.
-    pub only_for: Option<&'static str>,
+    /// The only functions that use the setting, although every function checks its value.
+    pub only_for: Option<&'static [&'static str]>,
 }
 
 /// How a setting reaches the functions of a stack.
@@ -59,9 +59,10 @@ impl Entry {
         Self { stack_note: Some(sentence), ..self }
     }
 
-    /// Gives a field of `Settings` to only one function. A setting in a section does not need this.
-    pub(super) fn only_for(self, function: &'static str) -> Self {
-        Self { only_for: Some(function), ..self }
+    /// Gives a field of `Settings` only to these functions. A setting in a section does not need
+    /// this.
+    pub(super) fn only_for(self, functions: &'static [&'static str]) -> Self {
+        Self { only_for: Some(functions), ..self }
     }
 
     pub(super) fn passed_by_hand(self) -> Self {

@@ -138,6 +138,13 @@ settings! {
         /// The `aud` claim of access tokens.
         PAWL_AUDIENCE = Text { default: "pawl", expected: "at most 256 bytes" }.max_length(256);
 
+        /// The parts of a user's [profile](../guides/profile.md) to put into their access tokens,
+        /// separated by commas. They are `email`, `name`, `picture` and `locale`.
+        PAWL_TOKEN_CLAIMS = Text { default: "", expected: "any of email, name, picture and locale, with commas between" }
+            .empty_means("none of them")
+            .max_length(32)
+            .pattern("((email|name|picture|locale)(, ?(email|name|picture|locale))*)?");
+
         /// How long an access token is valid.
         PAWL_ACCESS_TTL_SECONDS = Seconds { default: 900, least: 1 };
 
@@ -157,13 +164,13 @@ settings! {
 
         /// For how long a repeated refresh counts as [a retry](../evidence/rotation.md), and not as
         /// a theft. With 0, there is no grace period.
-        PAWL_GRACE_SECONDS = Seconds { default: 10, least: 0 }.only_for("refresh");
+        PAWL_GRACE_SECONDS = Seconds { default: 10, least: 0 }.only_for(CHECKING_REFRESH_TOKENS);
 
         /// What Pawl ends when a refresh token is reused. With `session`, it ends that token's
         /// session. With `user`, it ends all of that user's sessions.
         PAWL_REUSE_REVOKES = Choice<Scope> {
             words: &[("session", Scope::Session), ("user", Scope::User)],
-        }.only_for("refresh");
+        }.only_for(CHECKING_REFRESH_TOKENS);
 
         /// Which logins [bind their session to a key](../guides/binding.md#the-setting) on the
         /// device. With `pages`, the hosted pages bind their logins. With `native`, a native login
@@ -379,7 +386,7 @@ settings! {
         /// How often one session may be refreshed in a minute. With 0, there is no limit.
         PAWL_REFRESHES_PER_MINUTE = Number { default: 60, least: 0, most: 1_000_000 }
             .pattern(r"\d{1,6}")
-            .only_for("refresh");
+            .only_for(&["refresh"]);
 
         // The parameter is not `NoEcho`, because `sam deploy --guided` ignores the default of such
         // a parameter and takes no empty answer.
@@ -411,6 +418,9 @@ const BINDING_POLICIES: &[(&str, BindingPolicy)] = &[
 ];
 const OPTIONAL: BindingPolicy =
     BindingPolicy { on_pages: false, required_of_native: false, required_of_browsers: false };
+
+/// The functions that can find a refresh token to be a retry or a reuse.
+const CHECKING_REFRESH_TOKENS: &[&str] = &["account", "refresh"];
 
 const TABLE_NAME: &str = "the name or ARN of a DynamoDB table";
 const PAGE: &str = "a URL, or a path on Pawl's origin, with no #";

@@ -26,6 +26,7 @@ mod shared;
 mod sign_up;
 mod sign_up_rules;
 pub(crate) mod source;
+mod token_claims;
 
 pub(crate) use access_cookie::AccessCookie;
 pub(crate) use admin_token::AdminToken;
@@ -49,6 +50,7 @@ pub use shared::{CookieSettings, Limits, Settings};
 pub(crate) use sign_up::SignUpForm;
 pub(crate) use sign_up_rules::SignUpRules;
 pub use source::Source;
+pub(crate) use token_claims::TokenClaims;
 
 pub use crate::variables::{SettingError, Variables};
 
@@ -88,4 +90,5 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     RefreshSettings::READER,
     SignUpForm::READER,
     SignUpRules::READER,
+    TokenClaims::READER,
 ];

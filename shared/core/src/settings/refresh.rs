@@ -1,4 +1,4 @@
-//! The settings that only the `refresh` function is given.
+//! The settings that only the functions which check refresh tokens are given.
 //!
 //! Their values are public fields of [`Settings`], which every function has. `clippy.toml` forbids
 //! reading those fields, so a flow can reach them only through this section.

@@ -11,7 +11,7 @@ use aws_sdk_dynamodb::types::{AttributeValue, ReturnValue};
 use super::item::{Item, Key, SCHEMA, binary, number, ttl};
 use super::transaction::Part;
 use super::{Store, Updated};
-use crate::model::{Account, Address, Email, Intent};
+use crate::model::{Account, Address, Email, Intent, UserId};
 use crate::outage::Outage;
 use crate::rules::attempts::{Attempt, Counts, Policy};
 use crate::time::Timestamp;
@@ -47,6 +47,11 @@ impl CounterKey {
 
     pub fn registrations_from(ip: Address) -> Self {
         Self::of_ip_address(ip, "REGISTRATIONS")
+    }
+
+    /// Counts one kind of action by a user who is signed in. It is deleted with the user.
+    pub fn actions_of(user: &UserId, kind: &str) -> Self {
+        Self(Key { sk: "ACTIONS".to_owned(), ..Key::user(user) }).for_kind(kind)
     }
 
     pub(super) fn of_email(email: &Email, name: impl Into<String>) -> Self {

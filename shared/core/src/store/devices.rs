@@ -1,7 +1,7 @@
 //! Known devices and known IP addresses. They let an owner past the counters that strangers have
 //! filled.
 
-use super::item::{Key, binary, number, ttl};
+use super::item::{Item, Key, binary, number, text, ttl};
 use super::{CounterKey, Store};
 use crate::model::{Address, DeviceId, Digest, Email, User};
 use crate::outage::Outage;
@@ -47,6 +47,32 @@ impl Store {
         let expires_at = item.time("expires_at")?;
         let stored_digest = Digest(item.bytes("hash_digest")?);
         Ok(now < expires_at && user.is_some_and(|user| hash_digest(user) == stored_digest))
+    }
+
+    /// Lists the IP addresses that are stored for a user, each with its expiry. It leaves out those
+    /// of an earlier password, which may be another person's who had this email.
+    pub(crate) async fn known_ip_addresses(
+        &self,
+        user: &User,
+    ) -> Result<Vec<(String, Timestamp)>, Outage> {
+        let Key { pk, sk: prefix } = Key::under_email(&user.email, "KNOWN#".to_owned());
+        let request = self
+            .client
+            .query()
+            .table_name(&*self.table)
+            .key_condition_expression("pk = :pk AND begins_with(sk, :prefix)")
+            .expression_attribute_values(":pk", text(pk))
+            .expression_attribute_values(":prefix", text(&prefix))
+            .consistent_read(true);
+        let page = self.send("listing known IP addresses", request.send()).await?;
+        let mut known = Vec::new();
+        for item in page.items.into_iter().flatten().map(Item::from) {
+            if Digest(item.bytes("hash_digest")?) == hash_digest(user) {
+                let address = item.text("sk")?.trim_start_matches(&prefix);
+                known.push((address.to_owned(), item.time("expires_at")?));
+            }
+        }
+        Ok(known)
     }
 }
 

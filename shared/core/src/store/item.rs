@@ -6,6 +6,7 @@
 //! | session | `U#<user id>` | `S#<session id>` |
 //! | a login's challenge | `U#<user id>` | `C#<SHA-256 of the token>` |
 //! | an enrolment of TOTP, and the wrong codes | `U#<user id>` | `ENROLMENT`, `CODES` |
+//! | a user's profile edits and exports | `U#<user id>` | `ACTIONS#<kind>` |
 //! | passkey | `P#<half the SHA-256 of its id>` | `PASSKEY` |
 //! | an identity at a provider | `I#<SHA-256 of its issuer and subject>` | `IDENTITY` |
 //! | a spent passkey challenge, provider login or ID token | `W#<nonce>` | `SPENT` |

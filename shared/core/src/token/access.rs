@@ -1,6 +1,8 @@
 //! Access tokens, which are JWTs that follow RFC 9068. `pawl-verify` checks them.
 
+use std::borrow::Cow;
 use std::fmt;
+use std::time::Duration;
 
 use pawl_verify::Claims;
 use serde::Serialize;
@@ -10,13 +12,26 @@ use crate::keys::AccessKey;
 use crate::model::{Account, AuthMethods, SessionId};
 use crate::outage::Outage;
 use crate::random;
-use crate::rules::lifetime::Lifetime;
-use crate::settings::Settings;
+use crate::rules::lifetime::{Lifetime, Validity};
+use crate::settings::{Settings, TokenClaims};
 use crate::time::Timestamp;
+
+/// The most bytes that a token may have with claims from the profile. A cookie may have 4,096, and
+/// that includes its name and its attributes.
+const COOKIE_ROOM: usize = 3900;
+const PAGE_TOKEN_LIFETIME: Duration = Duration::from_mins(5);
 
 pub struct AccessToken {
     text: String,
     expires_in: u64,
+}
+
+/// The user whom a token is about, and their login.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub account: &'a Account,
+    pub session: SessionId,
+    pub auth_methods: AuthMethods,
 }
 
 /// All claims of a token. [`Claims`] was released with public fields, so further claims go here.
@@ -28,40 +43,58 @@ struct Payload<'a> {
     amr: &'static [&'static str],
     auth_time: u64,
     #[serde(flatten)]
-    custom: &'a Map<String, Value>,
+    custom: Cow<'a, Map<String, Value>>,
 }
 
 impl AccessToken {
-    pub(crate) fn for_account(
+    /// Signs a token for the app's APIs.
+    ///
+    /// If the token would not fit in a cookie, the claims from the profile are left out one by one,
+    /// the picture first. A long name must never keep its owner from logging in.
+    pub(crate) fn for_apis(
         key: &AccessKey,
         settings: &Settings,
-        account: &Account,
-        session: SessionId,
-        auth_methods: AuthMethods,
+        subject: Subject<'_>,
+        profile_claims: &TokenClaims,
         lifetime: Lifetime,
         now: Timestamp,
     ) -> Result<Self, Outage> {
-        let user = &account.user;
-        let validity = lifetime.access(settings.access_ttl, session, now);
-        let claims = Claims {
-            iss: settings.issuer.clone(),
-            aud: settings.audience.clone(),
-            sub: user.id.as_str().to_owned(),
-            client_id: settings.audience.clone(),
-            iat: now.seconds(),
-            exp: validity.exp,
-            jti: hex::encode(random::bytes::<16>()?),
-            sid: session.to_string(),
-            role: user.role.as_str().to_owned(),
-        };
-        let payload = Payload {
-            claims,
-            email_verified: account.email_verified || account.is_email_weakly_verified,
-            amr: auth_methods.amr(),
-            auth_time: auth_methods.auth_time(session),
-            custom: account.claims.members(),
-        };
+        let validity = lifetime.access(settings.access_ttl, subject.session, now);
+        let mut payload = Payload::new(settings, subject, validity, now)?;
+        let mut from_profile = profile_claims.of(subject.account);
+        loop {
+            payload.custom = Cow::Borrowed(subject.account.claims.members());
+            for (name, value) in &from_profile {
+                payload.custom.to_mut().insert((*name).to_owned(), (*value).into());
+            }
+            let text = key.sign_payload(&payload)?;
+            if text.len() <= COOKIE_ROOM || from_profile.pop().is_none() {
+                return Ok(Self { text, expires_in: validity.expires_in });
+            }
+        }
+    }
+
+    /// Signs a page token. Its audience is Pawl itself, so none of the app's APIs accepts it.
+    pub(crate) fn for_pages(
+        key: &AccessKey,
+        settings: &Settings,
+        subject: Subject<'_>,
+        lifetime: Lifetime,
+        now: Timestamp,
+    ) -> Result<Self, Outage> {
+        let validity = lifetime.access(PAGE_TOKEN_LIFETIME, subject.session, now);
+        let mut payload = Payload::new(settings, subject, validity, now)?;
+        payload.claims.aud = Self::page_audience(settings).into_owned();
+        payload.claims.client_id = payload.claims.aud.clone();
         key.sign_payload(&payload).map(|text| Self { text, expires_in: validity.expires_in })
+    }
+
+    /// Returns the audience of page tokens. It is the issuer, unless the app's APIs use that too.
+    pub(crate) fn page_audience(settings: &Settings) -> Cow<'_, str> {
+        if settings.audience == settings.issuer {
+            return format!("{}/ui", settings.issuer).into();
+        }
+        settings.issuer.as_str().into()
     }
 
     /// Returns the least number of seconds for which the token is valid.
@@ -71,6 +104,35 @@ impl AccessToken {
 
     pub fn expose(&self) -> &str {
         &self.text
+    }
+}
+
+impl Payload<'_> {
+    fn new(
+        settings: &Settings,
+        subject: Subject<'_>,
+        validity: Validity,
+        now: Timestamp,
+    ) -> Result<Self, Outage> {
+        let Subject { account, session, auth_methods } = subject;
+        let claims = Claims {
+            iss: settings.issuer.clone(),
+            aud: settings.audience.clone(),
+            sub: account.user.id.as_str().to_owned(),
+            client_id: settings.audience.clone(),
+            iat: now.seconds(),
+            exp: validity.exp,
+            jti: hex::encode(random::bytes::<16>()?),
+            sid: session.to_string(),
+            role: account.user.role.as_str().to_owned(),
+        };
+        Ok(Self {
+            claims,
+            email_verified: account.email_verified || account.is_email_weakly_verified,
+            amr: auth_methods.amr(),
+            auth_time: auth_methods.auth_time(session),
+            custom: Cow::default(),
+        })
     }
 }
 

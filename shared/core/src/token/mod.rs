@@ -11,6 +11,7 @@ mod refresh;
 mod seed;
 
 pub use access::AccessToken;
+pub(crate) use access::Subject;
 pub(crate) use ceremony::{CeremonyKind, CeremonyToken};
 pub(crate) use challenge::ChallengeToken;
 pub(crate) use device::DeviceToken;

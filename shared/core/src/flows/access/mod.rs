@@ -7,6 +7,8 @@
 //! 3. A `Recent` has also logged in within the last few minutes.
 
 pub(super) mod challenge;
+#[cfg(feature = "set-password")]
+mod cookie;
 pub(crate) mod factor_owner;
 pub(super) mod liveness;
 mod recent;
@@ -22,6 +24,7 @@ use crate::model::{Account, AuthMethods, SessionId, SessionRecord, User, UserId}
 use crate::outage::Outage;
 use crate::settings::AppSettings;
 use crate::time::Timestamp;
+use crate::token::AccessToken;
 
 /// A valid access token. Its session may have ended since it was issued.
 #[derive(Clone, Debug)]
@@ -39,21 +42,37 @@ pub struct Caller {
 }
 
 impl Bearer {
-    /// Checks the value of an `Authorization` header, with no database call.
+    /// Checks the value of an `Authorization` header, with no database call. Pawl's own routes take
+    /// an access token or a page token.
     pub(crate) async fn check(call: &Call<'_>, authorization: Option<&str>) -> Result<Self, Error> {
         let token = pawl_verify::bearer(authorization)?;
+        let for_pages = AccessToken::page_audience(call.settings);
+        // The unverified claim only chooses which of the two audiences the check demands.
+        let unverified = jsonwebtoken::dangerous::insecure_decode_claims::<Claims>(token);
+        let is_page_token = unverified.is_ok_and(|claims| claims.aud == for_pages);
+        let audience = if is_page_token { &*for_pages } else { &call.settings.audience };
+        Self::check_for(call, token, audience).await
+    }
+
+    /// Checks a token that must have this audience.
+    pub(crate) async fn check_for(
+        call: &Call<'_>,
+        token: &str,
+        audience: &str,
+    ) -> Result<Self, Error> {
+        let expected = Expected { issuer: &call.settings.issuer, audience, leeway_seconds: 0 };
         let mut keys = call.access_keys().await?;
-        let mut outcome = check_token(call, &keys, token, 0);
+        let mut outcome = check_token(call, &keys, token, expected);
         if outcome == Err(Rejection::UnknownKey) {
             // The key may be new, so try to read the secret again. Keys of any age will do, because
             // a wrong 401 here only makes the client refresh.
             keys = call
                 .outside_budget(call.service.access_secret.read_since(call.now(), Timestamp(0)))
                 .await?;
-            outcome = check_token(call, &keys, token, 0);
+            outcome = check_token(call, &keys, token, expected);
         }
         let claims = match outcome {
-            Err(Rejection::Expired) if expired_with_its_session(call, &keys, token) => {
+            Err(Rejection::Expired) if expired_with_its_session(call, &keys, token, expected) => {
                 return Err(Error::SessionEnded);
             }
             outcome => outcome?,
@@ -125,8 +144,14 @@ impl Caller {
 
 /// Whether the token expired because its session reached its absolute end, so that a refresh cannot
 /// help. The token does not say which lifetime its session has, so this checks only the longest.
-fn expired_with_its_session(call: &Call<'_>, ring: &Ring<AccessKey>, token: &str) -> bool {
-    check_token(call, ring, token, call.settings.access_ttl.as_secs()).is_ok_and(|claims| {
+fn expired_with_its_session(
+    call: &Call<'_>,
+    ring: &Ring<AccessKey>,
+    token: &str,
+    expected: Expected<'_>,
+) -> bool {
+    let lenient = Expected { leeway_seconds: call.settings.access_ttl.as_secs(), ..expected };
+    check_token(call, ring, token, lenient).is_ok_and(|claims| {
         let absolute = call.service.lifetimes.longest().absolute;
         let end = SessionId::parse(&claims.sid).map(|session| session.started_at() + absolute);
         end.is_some_and(|end| claims.exp == end.seconds() && end <= call.now())
@@ -137,11 +162,8 @@ fn check_token(
     call: &Call<'_>,
     ring: &Ring<AccessKey>,
     token: &str,
-    leeway_seconds: u64,
+    expected: Expected<'_>,
 ) -> Result<Claims, Rejection> {
-    let settings = call.settings;
-    let expected =
-        Expected { issuer: &settings.issuer, audience: &settings.audience, leeway_seconds };
     KeySet::new(ring.verifiers().map(AccessKey::public)).check(
         token,
         expected,

@@ -14,9 +14,13 @@ pub(crate) mod delete;
 #[cfg(feature = "set-password")]
 pub(crate) mod email;
 pub(super) mod email_verification;
+#[cfg(feature = "set-password")]
+pub(crate) mod export;
 pub(crate) mod identities;
 #[cfg(feature = "set-password")]
 pub(super) mod new_password;
+#[cfg(feature = "set-password")]
+pub(crate) mod profile;
 #[cfg(feature = "set-password")]
 pub(crate) mod recovery;
 pub(super) mod ways_in;

@@ -6,9 +6,12 @@
 //! so an outage locks nobody out.
 
 mod room;
+mod user_actions;
 
 use futures_util::future::join_all;
 use room::{Mode, RateLimit};
+#[cfg(feature = "set-password")]
+pub(super) use user_actions::UserAction;
 
 use super::Call;
 use crate::error::Error;

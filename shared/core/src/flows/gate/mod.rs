@@ -30,7 +30,7 @@ pub(crate) use context::{LoginContext, SignUpDetails};
 use futures_util::FutureExt;
 use session::PendingSession;
 
-use super::{Call, SignedIn};
+use super::{Call, SessionTokens};
 use crate::audit::LOGIN_FAILED;
 use crate::error::Error;
 use crate::model::{Account, AuthMethods, DeviceId, Digest, Identity, Intent, Passkey};
@@ -70,7 +70,7 @@ enum Outcome {
 
 /// The tokens of a session that has been stored.
 pub(crate) struct StartedSession {
-    pub signed_in: SignedIn,
+    pub signed_in: SessionTokens,
     pub device_token: DeviceToken,
 }
 

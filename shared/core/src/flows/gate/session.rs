@@ -6,11 +6,12 @@ use crate::audit::{LOGGED_IN, LOGIN_FAILED, Name, REGISTERED};
 use crate::error::Error;
 use crate::flows::account::changes;
 use crate::flows::account::cleanup::{self, UserState};
-use crate::flows::{Call, Issued, SignedIn, devices, logout};
-use crate::model::{DeviceId, SessionId, SessionRecord, User};
+use crate::flows::{Call, Issued, SessionTokens, devices, logout};
+use crate::model::{Account, DeviceId, SessionId, SessionRecord, User};
 use crate::outage::Outage;
 use crate::random;
 use crate::store::{Budget, Change, CounterKey};
+use crate::time::Timestamp;
 use crate::token::RefreshToken;
 
 /// A session and its tokens, before the session is stored.
@@ -18,6 +19,8 @@ pub(super) struct PendingSession {
     proof: Proof,
     session: SessionRecord,
     is_known_device: bool,
+    /// The time to store as the user's last login, if one is due.
+    last_login_at: Option<Timestamp>,
     started: StartedSession,
 }
 
@@ -61,9 +64,12 @@ impl PendingSession {
         let device_token = devices::issue_token(call, user, device).await?;
         let issued = Issued { token, expires_at };
         let signed_in =
-            SignedIn::new(call, proof.account.clone(), proof.auth_methods, issued).await?;
+            SessionTokens::new(call, proof.account.clone(), proof.auth_methods, issued).await?;
         let started = StartedSession { signed_in, device_token };
-        Ok(Self { proof, session, is_known_device: device.is_some(), started })
+        // A session that replaces another, or that support staff have started, is not a login.
+        let is_login = context.logged_in_at.is_none() && proof.auth_methods.can_be_recent();
+        let last_login_at = (is_login && proof.account.is_last_login_stale(now)).then_some(now);
+        Ok(Self { proof, session, is_known_device: device.is_some(), last_login_at, started })
     }
 
     /// Stores the session, and then ends the sessions in the cookie that it replaces.
@@ -109,7 +115,7 @@ impl PendingSession {
         let user = self.user();
         let session = &self.session;
         let created = call.store.insert_session(&user.id, session);
-        tokio::join!(created, self.remember_ip_address(call)).0?;
+        tokio::join!(created, self.remember_ip_address(call), self.store_last_login(call)).0?;
         let (replaced, user_state) = tokio::join!(
             logout::end_replaced_sessions(call, context),
             cleanup::recheck_user_and_clean_up(call, user, Some(session.id), counters),
@@ -140,8 +146,9 @@ impl PendingSession {
         writes: &LoginWrites,
     ) -> Result<Name, Error> {
         let session = Some(&self.session);
-        changes::apply(call, Change { session, ..writes.change(call, &self.proof.account) })
-            .await?;
+        let last_login_at = self.last_login_at.or(self.proof.account.last_login_at);
+        let after = Account { last_login_at, ..self.proof.account.clone() };
+        changes::apply(call, Change { session, ..writes.change(call, &after) }).await?;
         let remembered = async {
             self.remember_ip_address(call).await;
             cleanup::recheck_user_and_clean_up(call, self.user(), Some(self.session.id), &[]).await
@@ -169,6 +176,16 @@ impl PendingSession {
     async fn remember_ip_address(&self, call: &Call<'_>) {
         if !self.is_known_device && !self.proof.auth_methods.first.is_admin() {
             devices::remember_ip_address(call, self.user()).await;
+        }
+    }
+
+    /// Stores the time of this login if it is due. A failure is only logged, because the next login
+    /// stores its own.
+    async fn store_last_login(&self, call: &Call<'_>) {
+        let Some(at) = self.last_login_at else { return };
+        let store = call.store.within(call.budget.brief());
+        if let Err(outage) = store.store_last_login(&self.user().id, at).await {
+            tracing::warn!(%outage, "the time of a login was not stored");
         }
     }
 

@@ -5,7 +5,9 @@ use crate::audit::Name;
 use crate::error::Error;
 use crate::flows::Call;
 use crate::flows::account::changes;
-use crate::model::{Account, CustomClaims, Email, Intent, Purpose, Role, Topic, User, UserId};
+use crate::model::{
+    Account, CustomClaims, Email, Intent, Profile, Purpose, Role, Topic, User, UserId,
+};
 use crate::outage::Outage;
 use crate::password::{Password, PasswordHash};
 use crate::settings::{MAIL_FROM, MailSwitch};
@@ -21,6 +23,7 @@ pub(crate) struct NewUser {
     pub id: Option<UserId>,
     pub role: Option<Role>,
     pub claims: CustomClaims,
+    pub profile: Profile,
     pub email_verified: bool,
     /// Whether to mail the user a link to choose a password.
     pub is_invited: bool,
@@ -34,6 +37,7 @@ impl NewUser {
             id: None,
             role: None,
             claims: CustomClaims::default(),
+            profile: Profile::default(),
             email_verified: false,
             is_invited: false,
         }
@@ -42,7 +46,7 @@ impl NewUser {
 
 /// Creates a user. It fails if the email or the id is taken.
 pub(crate) async fn add(call: &Call<'_>, new: NewUser) -> Result<Account, Error> {
-    let NewUser { email, password, id, role, claims, email_verified, is_invited } = new;
+    let NewUser { email, password, id, role, claims, profile, email_verified, is_invited } = new;
     email.check_well_formed()?;
     if is_invited {
         call.section::<MailSwitch>()?.is_on.then_some(()).ok_or(Error::FeatureOff(MAIL_FROM))?;
@@ -54,7 +58,8 @@ pub(crate) async fn add(call: &Call<'_>, new: NewUser) -> Result<Account, Error>
     };
     let user = User::new(email, hash)?;
     let user = User { id: id.unwrap_or(user.id), role: role.unwrap_or(user.role), ..user };
-    let account = Account { claims, email_verified, ..Account::new(user) };
+    let created_at = Some(call.now());
+    let account = Account { claims, profile, created_at, email_verified, ..Account::new(user) };
     let mails = is_invited.then(|| invitation(call, &account)).transpose()?;
     let change = Change { after: Some(&account), mails: mails.as_slice(), ..Change::default() };
     let write = async {
@@ -75,19 +80,14 @@ pub(crate) async fn add(call: &Call<'_>, new: NewUser) -> Result<Account, Error>
 
 /// Creates an account without a password, and mails a link to choose one. A user who was invited
 /// before and has not accepted gets a new link, and is not changed.
-pub(crate) async fn invite_user(
-    call: &Call<'_>,
-    email: Email,
-    id: Option<UserId>,
-    role: Role,
-) -> Result<Account, Error> {
+pub(crate) async fn invite_user(call: &Call<'_>, new: NewUser) -> Result<Account, Error> {
     if !call.section::<MailSwitch>()?.is_on {
         return Err(Error::InvalidRequest(format!("Mail is off. It needs {MAIL_FROM}.")));
     }
-    if let Some(account) = call.store.account_by_email(&email).await? {
+    if let Some(account) = call.store.account_by_email(&new.email).await? {
         return invite_again(call, &account).await.map(|()| account);
     }
-    add(call, NewUser { id, role: Some(role), is_invited: true, ..NewUser::new(email) }).await
+    add(call, NewUser { is_invited: true, ..new }).await
 }
 
 /// Mails a new link to an invited user who has not accepted yet.

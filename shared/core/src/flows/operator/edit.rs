@@ -1,10 +1,10 @@
-//! Editing a user's role, email, claims and status. An edit is stored whole or not at all.
+//! Editing a user's role, email, profile, claims and status. An edit is stored whole or not at all.
 
 use crate::audit::Name;
 use crate::error::Error;
 use crate::flows::account::{UserRef, changes, cleanup};
 use crate::flows::{Call, mail};
-use crate::model::{Account, CustomClaims, Email, Notice, Role, Stamp};
+use crate::model::{Account, CustomClaims, Email, Notice, ProfileEdit, Role, Stamp};
 use crate::random;
 use crate::rules::undo;
 use crate::store::Change;
@@ -21,6 +21,7 @@ pub(crate) struct Edit {
     pub email: Option<Email>,
     pub email_verified: Option<bool>,
     pub claims: Option<CustomClaims>,
+    pub profile: ProfileEdit,
 }
 
 pub(crate) async fn edit(
@@ -63,6 +64,7 @@ impl Edit {
         let mut after = Account { edit_version: before.edit_version + 1, ..before.clone() };
         after.user.role = self.role.clone().unwrap_or(after.user.role);
         after.claims = self.claims.clone().unwrap_or(after.claims);
+        after.profile = self.profile.applied_to(&before.profile);
         match self.email.clone() {
             Some(email) if email.key() != before.user.email.key() => {
                 after = undo::changed_by_operator(&after, email, stamp);
@@ -80,7 +82,7 @@ impl Edit {
         after
     }
 
-    /// Describes the edit for the audit trail, which must hold no email and no custom claims.
+    /// Describes the edit for the audit trail, which must hold no email, no name and no claims.
     fn summary(&self) -> String {
         let parts = [
             self.role.as_ref().map(|role| format!("role={}", role.as_str())),
@@ -88,6 +90,7 @@ impl Edit {
             self.email.as_ref().map(|_| "email".to_owned()),
             self.email_verified.map(|flag| format!("emailVerified={flag}")),
             self.claims.as_ref().map(|_| "claims".to_owned()),
+            (!self.profile.is_empty()).then(|| "profile".to_owned()),
         ];
         Vec::from_iter(parts.into_iter().flatten()).join(" ")
     }

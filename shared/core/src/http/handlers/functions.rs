@@ -15,7 +15,7 @@ use crate::settings::PwnedSettings;
 use crate::settings::{
     ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, ImportedSettings,
     MailSettings, MailSwitch, ProviderSettings, ProviderSwitch, Reader, RefreshSettings, Section,
-    SignUpRules,
+    SignUpRules, TokenClaims,
 };
 
 /// Describes a function: the routes that it serves, and what it must load when it starts.
@@ -48,7 +48,8 @@ pub struct Login;
 impl Handler for Login {
     const NEEDS: Needs = Needs::ALL;
     const ACTIONS: &'static [&'static [Action]] = &[actions!(Selection::Of(Function::Login))];
-    const SETTINGS: &'static [Reader] = &[DeviceSettings::READER, ImportedSettings::READER];
+    const SETTINGS: &'static [Reader] =
+        &[DeviceSettings::READER, ImportedSettings::READER, TokenClaims::READER];
 }
 
 #[derive(Debug)]
@@ -57,7 +58,8 @@ pub struct Refresh;
 impl Handler for Refresh {
     const NEEDS: Needs = Needs::ALL;
     const ACTIONS: &'static [&'static [Action]] = &[actions!(Selection::Of(Function::Refresh))];
-    const SETTINGS: &'static [Reader] = &[MailSwitch::READER, RefreshSettings::READER];
+    const SETTINGS: &'static [Reader] =
+        &[MailSwitch::READER, RefreshSettings::READER, TokenClaims::READER];
 }
 
 #[derive(Debug)]
@@ -100,6 +102,8 @@ impl Handler for Account {
         ProviderSwitch::READER,
         PwnedSettings::READER,
         SignUpRules::READER,
+        RefreshSettings::READER,
+        TokenClaims::READER,
     ];
 }
 
@@ -118,6 +122,7 @@ impl Handler for Providers {
         ProviderSettings::READER,
         ProviderSwitch::READER,
         SignUpRules::READER,
+        TokenClaims::READER,
     ];
 }
 
@@ -131,7 +136,7 @@ impl Handler for Admin {
     const NEEDS: Needs = Needs::ALL;
     const ACTIONS: &'static [&'static [Action]] = &[actions!(Selection::Of(Function::Admin))];
     const SETTINGS: &'static [Reader] =
-        &[AppSettings::READER, MailSwitch::READER, PwnedSettings::READER];
+        &[AppSettings::READER, MailSwitch::READER, PwnedSettings::READER, TokenClaims::READER];
 }
 
 #[derive(Debug)]

@@ -86,6 +86,7 @@ pub(crate) enum Unknown {
     /// The admin API refuses them, so that a misspelt `disabled` does not look like a successful ban.
     Refuse,
     /// This also refuses `null`, which in an update could mean "leave this" or "remove this".
+    /// Only a field whose schema allows `null` may have it.
     RefuseWithNull,
 }
 
@@ -98,7 +99,11 @@ impl Unknown {
                 "The body has an unknown field. This route takes `{known}`."
             )));
         }
-        match (self, body.names().find(|name| body.value(name).is_none())) {
+        let not_removable =
+            object.fields.iter().filter(|it| !matches!(it.schema, Schema::OrNull(_)));
+        let is_null =
+            |name: &&str| body.value(name).is_none() && body.names().any(|it| it == *name);
+        match (self, not_removable.map(|field| field.name).find(is_null)) {
             (Self::RefuseWithNull, Some(name)) => Err(invalid(format!(
                 "`{name}` cannot be null. Leave it out, or empty claims with `{{}}`."
             ))),

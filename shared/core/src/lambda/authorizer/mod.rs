@@ -15,7 +15,7 @@ use serde_json::value::RawValue;
 use self::event::Event;
 use crate::error::Error;
 use crate::flows::Call;
-use crate::flows::access::Caller;
+use crate::flows::access::{Bearer, Caller};
 use crate::service::{Needs, Service};
 use crate::settings::Reader;
 
@@ -81,8 +81,9 @@ fn cookie_policy(service: &Service, event: &Event) -> Option<CookiePolicy> {
 
 /// Returns the caller, and the time at which their token expires.
 async fn check(call: &Call<'_>, token: &str) -> Result<(Caller, u64), Error> {
-    let caller = Caller::check(call, Some(&format!("Bearer {token}"))).await?;
-    // The line above has checked the signature.
+    let bearer = Bearer::check_for(call, token, &call.settings.audience).await?;
+    let caller = bearer.into_caller(call).await?;
+    // The signature has been checked above.
     let Claims { exp, .. } = jsonwebtoken::dangerous::insecure_decode_claims(token)
         .map_err(|_| Rejection::Invalid("lacks a claim"))?;
     Ok((caller, exp))

@@ -2,7 +2,7 @@
 
 use crate::flows::Call;
 use crate::flows::account::UserRef;
-use crate::flows::operator::{self, Edit, edit};
+use crate::flows::operator::{self, Edit, NewUser, edit};
 use crate::model::{Account, Email, Role, UserId};
 use crate::released::failure::Failure;
 
@@ -14,7 +14,8 @@ pub async fn invite(
     id: Option<UserId>,
     role: Role,
 ) -> Result<Account, Failure> {
-    operator::invite_user(call, email, id, role).await.map_err(Failure::of)
+    let new = NewUser { id, role: Some(role), ..NewUser::new(email) };
+    operator::invite_user(call, new).await.map_err(Failure::of)
 }
 
 /// Marks the email as verified on the operator's word. The password and the sessions stay.

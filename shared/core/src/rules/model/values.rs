@@ -121,6 +121,10 @@ impl Values {
             claims: CustomClaims::default(),
             edit_version: 0,
             had_factor_elsewhere: false,
+            profile: Default::default(),
+            created_at: None,
+            last_login_at: None,
+            terms_accepted_at: None,
         };
         for state::Undo { email, series } in row.undos.iter().flatten() {
             let email = self.digests[*email as usize];

@@ -9,10 +9,11 @@ pub(super) use attributes::{new_item, read, read_account};
 pub use scan::UserScan;
 pub use stamp::Restamp;
 
-use super::item::{Key, text};
+use super::item::{Key, number, text};
 use super::{Store, Updated};
 use crate::model::{Account, Email, PasswordHash, User, UserId};
 use crate::outage::Outage;
+use crate::time::Timestamp;
 
 impl Store {
     pub async fn user(&self, id: &UserId) -> Result<Option<User>, Outage> {
@@ -38,6 +39,21 @@ impl Store {
         let item = self.get("reading a user", key).await?;
         let account = item.as_ref().map(read_account).transpose()?;
         Ok(account.filter(|account| account.user.email.key() == email.key()))
+    }
+
+    /// Stores the time of the user's last login, unless they are gone or a parallel login has stored
+    /// its own.
+    pub(crate) async fn store_last_login(&self, id: &UserId, at: Timestamp) -> Result<(), Outage> {
+        let request = self
+            .update_request(Key::user(id))
+            .condition_expression(
+                "attribute_exists(pk) \
+                 AND (attribute_not_exists(last_login_at) OR last_login_at <= :stale)",
+            )
+            .update_expression("SET last_login_at = :at")
+            .expression_attribute_values(":stale", number((at - Account::LAST_LOGIN_PRECISION).0))
+            .expression_attribute_values(":at", number(at.0));
+        self.update("storing the last login", request).await.map(drop)
     }
 
     /// Replaces the hash that was read with a stronger hash of the same password. It returns this

@@ -7,15 +7,18 @@ use crate::flows::account::UserRef;
 use crate::flows::factors;
 use crate::flows::operator::{self, Edit, NewUser, listing};
 use crate::http::body::invalid;
-use crate::http::handlers::common::fields::{Claims, User, provider_names};
+use crate::http::handlers::common::fields::{AccountTimes, Claims, User, provider_names};
 use crate::http::handlers::common::lists::{
     CURSOR, IGNORED_PARAMETERS, cursor, ignored_parameters, invalid_cursor,
 };
+use crate::http::handlers::common::profile::{Removable, blank_as_absent};
 use crate::http::spec::{
-    Access, Answer, Described, Function, Incoming, OrNull, Parameter, RouteSpec, Success, Throttle,
-    Unknown, answer, handler, request,
+    Access, Answer, Described, Flatten, Function, Incoming, OrNull, Parameter, RouteSpec, Success,
+    Throttle, Unknown, answer, handler, request,
 };
-use crate::model::{Account, CustomClaims, Email, Role, UserId};
+use crate::model::{
+    Account, CustomClaims, Email, Locale, Name, Picture, Profile, ProfileEdit, Role, UserId,
+};
 use crate::password::Password;
 use crate::store::UserScan;
 
@@ -66,7 +69,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         function: Function::Admin,
         access: Access::Admin,
         summary: "Change a user",
-        description: "A field that is not given stays as it is. `claims` replaces all the claims. A change of `disabled` ends every session. A new `email` is not verified, unless the request says so.",
+        description: "A field that is not given stays as it is. `null` removes a `name`, a `picture` or a `locale`. `claims` replaces all the claims. A change of `disabled` ends every session. A new `email` is not verified, unless the request says so.",
         parameters: &[ID_IN_PATH, ID_IN_QUERY],
         handler: handler!(update),
         success: THE_USER,
@@ -111,9 +114,8 @@ answer! {
 
 answer! {
     struct ManagedUser {
-        id: String,
-        email: String,
-        role: String,
+        user: Flatten<User>,
+        times: Flatten<AccountTimes>,
         disabled: bool,
         email_verified as "emailVerified": bool,
         claims: Claims,
@@ -132,6 +134,9 @@ request! {
         role: Option<Role>,
         claims: Option<CustomClaims>,
         email_verified as "emailVerified": Option<bool>,
+        name: Option<Name> = blank_as_absent,
+        picture: Option<Picture> = blank_as_absent,
+        locale: Option<Locale> = blank_as_absent,
         /// In place of `password`: mails a link that sets one.
         invite: Option<bool>,
     }
@@ -149,6 +154,7 @@ async fn create(
         role: body.role,
         claims: body.claims.unwrap_or_default(),
         email_verified: body.email_verified.unwrap_or(false),
+        profile: Profile { name: body.name, picture: body.picture, locale: body.locale },
         is_invited: body.invite.unwrap_or(false),
     };
     if new.is_invited && new.password.is_some() {
@@ -197,6 +203,9 @@ request! {
         email: Option<Email>,
         email_verified as "emailVerified": Option<bool>,
         claims: Option<CustomClaims>,
+        name: Removable<Name>,
+        picture: Removable<Picture>,
+        locale: Removable<Locale>,
     }
 }
 
@@ -204,8 +213,10 @@ async fn update(
     call: &Call<'_>,
     request: Incoming<'_, UpdateUserRequest>,
 ) -> Result<Answer<ManagedUserAnswer>, Error> {
-    let UpdateUserRequest { role, disabled, email, email_verified, claims } = request.body()?;
-    let edit = Edit { role, disabled, email, email_verified, claims };
+    let UpdateUserRequest { role, disabled, email, email_verified, claims, name, picture, locale } =
+        request.body()?;
+    let profile = ProfileEdit { name: name.0, picture: picture.0, locale: locale.0 };
+    let edit = Edit { role, disabled, email, email_verified, claims, profile };
     Ok(answer_with(&operator::edit(call, UserRef::Id(&user_id(&request)?), &edit).await?))
 }
 
@@ -231,11 +242,9 @@ fn answer_with(account: &Account) -> Answer<ManagedUserAnswer> {
 }
 
 fn managed_user(account: &Account) -> ManagedUser {
-    let User { id, email, role } = User::of(&account.user);
     ManagedUser {
-        id,
-        email,
-        role,
+        user: Flatten(User::of(account)),
+        times: Flatten(AccountTimes::of(account)),
         disabled: account.user.disabled,
         email_verified: account.email_verified,
         claims: account.claims.members().clone(),

@@ -7,9 +7,10 @@ use crate::flows::Call;
 use crate::http::Request;
 use crate::http::body::Body;
 use crate::http::spec::{Described, OrNull, Parameter, Schema, answer};
-use crate::model::{self, Account, Email, Invalid, Thumbprint};
+use crate::model::{self, Account, Email, Invalid, Profile, Thumbprint};
 use crate::password::Password;
 use crate::settings::AppSettings;
+use crate::time::Timestamp;
 
 pub const RETURN_TO: Schema = Schema::Named("ReturnTo");
 pub const THUMBPRINT: Schema = Schema::Named("Thumbprint");
@@ -26,15 +27,49 @@ answer! {
         id: String,
         email: String,
         role: String,
+        name: Option<String>,
+        picture: Option<String>,
+        locale: Option<String>,
     }
 }
 
 impl User {
-    pub fn of(user: &model::User) -> Self {
+    pub fn of(account: &Account) -> Self {
+        Self::new(&account.user, &account.profile)
+    }
+
+    pub fn new(user: &model::User, profile: &Profile) -> Self {
         Self {
             id: user.id.as_str().to_owned(),
             email: user.email.as_str().to_owned(),
             role: user.role.as_str().to_owned(),
+            name: profile.name.as_ref().map(|name| name.as_str().to_owned()),
+            picture: profile.picture.as_ref().map(|picture| picture.as_str().to_owned()),
+            locale: profile.locale.as_ref().map(|locale| locale.as_str().to_owned()),
+        }
+    }
+}
+
+answer! {
+    /// The times of an account. Each is `null` if Pawl does not know it.
+    pub struct AccountTimes {
+        #[schema(Schema::OrNull(&Schema::TIME))]
+        created_at as "createdAt": OrNull<String>,
+        /// It is stored at most once a day, so a later login on the same day does not show.
+        #[schema(Schema::OrNull(&Schema::TIME))]
+        last_login_at as "lastLoginAt": OrNull<String>,
+        #[schema(Schema::OrNull(&Schema::TIME))]
+        terms_accepted_at as "termsAcceptedAt": OrNull<String>,
+    }
+}
+
+impl AccountTimes {
+    pub fn of(account: &Account) -> Self {
+        let shown = |time: Option<Timestamp>| OrNull(time.map(|time| time.to_string()));
+        Self {
+            created_at: shown(account.created_at),
+            last_login_at: shown(account.last_login_at),
+            terms_accepted_at: shown(account.terms_accepted_at),
         }
     }
 }

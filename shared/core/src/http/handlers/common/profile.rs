@@ -35,6 +35,21 @@ impl FromField for SignUpFields {
     }
 }
 
+/// A field of an update that `null` removes. It is `None` if the body does not have the field.
+pub struct Removable<T>(pub Option<Option<T>>);
+
+impl<T: Described> Described for Removable<T> {
+    const SCHEMA: Schema = Schema::OrNull(&T::SCHEMA);
+    const IS_REQUIRED: bool = false;
+}
+
+impl<T: FromField> FromField for Removable<T> {
+    fn read(body: &Body, name: &str) -> Result<Self, Error> {
+        let is_given = body.names().any(|given| given == name);
+        is_given.then(|| blank_as_absent(body, name)).transpose().map(Self)
+    }
+}
+
 /// Reads an optional text. A blank one counts as absent, because that is what an empty field of a
 /// form sends.
 pub fn blank_as_absent<T: FromField>(body: &Body, name: &str) -> Result<Option<T>, Error> {

@@ -2,7 +2,7 @@
 
 use super::fields::User;
 use crate::error::Error;
-use crate::flows::{self, Call};
+use crate::flows::{Call, SessionTokens};
 use crate::http::body::{Body, invalid};
 use crate::http::spec::{Answer, Described, FromField, Schema, answer, request};
 use crate::http::{Reply, Request, cookie};
@@ -76,20 +76,20 @@ impl Transport {
     pub fn answer(
         self,
         call: &Call<'_>,
-        session: &flows::SignedIn,
+        session: &SessionTokens,
         device: Option<&DeviceToken>,
     ) -> Answer<SignedInBody> {
         Answer::json_in_order(self.body(session, device))
             .with(|reply| self.set_cookies(call, reply, session, device))
     }
 
-    pub fn body(self, session: &flows::SignedIn, device: Option<&DeviceToken>) -> SignedInBody {
+    pub fn body(self, session: &SessionTokens, device: Option<&DeviceToken>) -> SignedInBody {
         let in_body = self == Self::Body;
         SignedInBody {
             access_token: session.access.expose().to_owned(),
             token_type: "Bearer",
             expires_in: session.access.expires_in(),
-            user: User::of(&session.user),
+            user: User::new(&session.user, &session.profile),
             refresh_token: in_body.then(|| session.refresh.token.expose().to_owned()),
             device_token: device.filter(|_| in_body).map(|token| token.expose().to_owned()),
         }
@@ -100,7 +100,7 @@ impl Transport {
         self,
         call: &Call<'_>,
         reply: Reply,
-        session: &flows::SignedIn,
+        session: &SessionTokens,
         device: Option<&DeviceToken>,
     ) -> Reply {
         if self == Self::Body {

@@ -1,14 +1,17 @@
-//! Showing and deleting the caller's own account.
+//! Showing, editing and deleting the caller's own account.
 
 use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
-use crate::flows::account::delete;
+use crate::flows::account::{delete, profile};
 use crate::flows::factors;
 use crate::http::cookie;
-use crate::http::handlers::common::fields::{Claims, Passkey, User, provider_names};
+use crate::http::handlers::common::fields::{AccountTimes, Claims, Passkey, User, provider_names};
+use crate::http::handlers::common::profile::Removable;
 use crate::http::spec::{
-    Access, Answer, Function, Gateway, Incoming, Message, RouteSpec, Success, answer, handler,
+    Access, Answer, Flatten, Function, Gateway, Incoming, Message, RouteSpec, Success, Unknown,
+    answer, handler, request,
 };
+use crate::model::{self, Locale, Name, Picture, ProfileEdit};
 
 pub(super) const ROUTES: &[RouteSpec] = &[
     RouteSpec {
@@ -21,6 +24,19 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         handler: handler!(show),
         success: Success::new(200, "The account"),
         gateway: Gateway::Named("Account"),
+        ..RouteSpec::DEFAULTS
+    },
+    RouteSpec {
+        id: "updateAccount",
+        method: "PATCH",
+        path: "/account",
+        function: Function::Account,
+        access: Access::AccessToken,
+        summary: "Change the name, the picture or the language",
+        description: "A field that is not given stays as it is, and `null` removes one.",
+        handler: handler!(update),
+        success: Success::new(200, "The account"),
+        errors: &[ErrorCode::RATE_LIMITED],
         ..RouteSpec::DEFAULTS
     },
     RouteSpec {
@@ -38,8 +54,9 @@ pub(super) const ROUTES: &[RouteSpec] = &[
 ];
 
 answer! {
-    struct Account {
+    pub(super) struct Account {
         user: User,
+        times: Flatten<AccountTimes>,
         email_verified as "emailVerified": bool,
         has_password as "hasPassword": bool,
         totp: bool,
@@ -50,25 +67,53 @@ answer! {
     }
 }
 
+impl Account {
+    pub fn new(account: &model::Account, passkeys: &[model::Passkey]) -> Self {
+        let totp = account.factors.totp.as_ref();
+        Self {
+            user: User::of(account),
+            times: Flatten(AccountTimes::of(account)),
+            email_verified: account.email_verified,
+            has_password: account.has_password(),
+            totp: totp.is_some(),
+            recovery_codes_left: totp.map_or(0, |totp| totp.recovery_codes.len()),
+            passkeys: passkeys.iter().map(Passkey::of).collect(),
+            providers: provider_names(account),
+            claims: account.claims.members().clone(),
+        }
+    }
+}
+
 async fn show(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Account>, Error> {
-    let caller = request.caller(call).await?;
-    let account = caller.account();
-    let totp = account.factors.totp.as_ref();
-    let passkeys = factors::passkeys::list(call, account).await?;
-    Ok(Answer::json(Account {
-        user: User::of(&account.user),
-        email_verified: account.email_verified,
-        has_password: account.has_password(),
-        totp: totp.is_some(),
-        recovery_codes_left: totp.map_or(0, |totp| totp.recovery_codes.len()),
-        passkeys: passkeys.iter().map(Passkey::of).collect(),
-        providers: provider_names(account),
-        claims: account.claims.members().clone(),
-    }))
+    answer_with(call, request.caller(call).await?.account()).await
+}
+
+request! {
+    #[unknown(Unknown::Refuse)]
+    struct UpdateAccountRequest {
+        name: Removable<Name>,
+        picture: Removable<Picture>,
+        locale: Removable<Locale>,
+    }
+}
+
+async fn update(
+    call: &Call<'_>,
+    request: Incoming<'_, UpdateAccountRequest>,
+) -> Result<Answer<Account>, Error> {
+    let bearer = request.bearer(call).await?;
+    let UpdateAccountRequest { name, picture, locale } = request.body()?;
+    let edit = ProfileEdit { name: name.0, picture: picture.0, locale: locale.0 };
+    answer_with(call, &profile::edit(call, &bearer, &edit).await?).await
 }
 
 async fn delete(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Message>, Error> {
     delete::demand_enabled(call)?;
     delete::delete_own_account(call, &request.bearer(call).await?).await?;
     Ok(Answer::message("The account is deleted.").with(|reply| cookie::clear_session(reply, call)))
+}
+
+async fn answer_with(call: &Call<'_>, account: &model::Account) -> Result<Answer<Account>, Error> {
+    let passkeys = factors::passkeys::list(call, account).await?;
+    Ok(Answer::json(Account::new(account, &passkeys)))
 }

@@ -1,6 +1,7 @@
 //! Links by mail, and the account.
 
 mod account;
+mod export;
 mod request_link;
 mod use_link;
 
@@ -10,5 +11,5 @@ pub(super) const GROUP: Group = Group {
     tag: "mail",
     title: "Mail and the account",
     description: "These routes mail links and take their tokens. They also show and delete the account.",
-    routes: &[request_link::ROUTES, use_link::ROUTES, account::ROUTES],
+    routes: &[request_link::ROUTES, use_link::ROUTES, account::ROUTES, export::ROUTES],
 };

@@ -64,7 +64,10 @@ answer! {
 
 async fn me(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Me>, Error> {
     let caller = request.caller(call).await?;
-    Ok(Answer::json(Me { user: User::of(caller.user()), session_id: caller.session().to_string() }))
+    Ok(Answer::json(Me {
+        user: User::of(caller.account()),
+        session_id: caller.session().to_string(),
+    }))
 }
 
 answer! {

@@ -5,6 +5,8 @@ mod list;
 mod login;
 mod logout;
 #[cfg(feature = "set-password")]
+mod page_token;
+#[cfg(feature = "set-password")]
 mod passwords;
 mod refresh;
 
@@ -22,5 +24,7 @@ pub(super) const GROUP: Group = Group {
         passwords::ROUTES,
         #[cfg(feature = "set-password")]
         list::ROUTES,
+        #[cfg(feature = "set-password")]
+        page_token::ROUTES,
     ],
 };

@@ -3,7 +3,7 @@
 use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
 use crate::flows::presented;
-use crate::flows::refresh::{Refreshed, refresh_session};
+use crate::flows::refresh::{RefreshOutcome, refresh_session};
 use crate::http::body::invalid;
 use crate::http::handlers::common::fields::DPOP;
 use crate::http::handlers::common::transport::{RefreshTokenRequest, SignedInBody, Transport};
@@ -53,14 +53,14 @@ async fn refresh(
     let proven_key = dpop::proven_key(call, &request).await?;
     let token = presented::choose_or_end_conflicting(call, &tokens, proven_key).await?;
     match refresh_session(call, token, idempotency_key).await? {
-        Refreshed::Yes(session) => Ok(transport.answer(call, &session, None)),
+        RefreshOutcome::Yes(session) => Ok(transport.answer(call, &session, None)),
         // The old token is spent, so the browser gets its successor along with the error.
-        Refreshed::Halfway(successor, outage) if transport == Transport::Cookie => {
+        RefreshOutcome::Halfway(successor, outage) if transport == Transport::Cookie => {
             let reply = Error::from(outage).reply(call);
             Ok(Answer::from_reply(cookie::set_refresh(reply, call, &successor)))
         }
         // An error's body carries no token. The app gets the successor when it retries with its key.
-        Refreshed::Halfway(_, outage) => Err(outage.into()),
+        RefreshOutcome::Halfway(_, outage) => Err(outage.into()),
     }
 }
 
