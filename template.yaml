@@ -354,6 +354,11 @@ Rules:
         AssertDescription: EmailLogin needs a MailFrom.
       - Assert: !And [!Equals [!Ref SmtpUrlArn, ""], !Equals [!Ref MailWordingArn, ""]]
         AssertDescription: SmtpUrlArn and MailWordingArn need a MailFrom.
+  SignedCallsNeedSecret:
+    RuleCondition: !Equals [!Ref WebhookSecretArn, ""]
+    Assertions:
+      - Assert: !And [!Equals [!Ref SignupHookUrl, ""], !Equals [!Ref WebhookUrl, ""]]
+        AssertDescription: SignupHookUrl and WebhookUrl need a WebhookSecretArn.
   # Someone who has no factor yet can enrol only TOTP at login.
   SecondFactorRolesNeedTotp:
     RuleCondition: !Not [!Equals [!Ref SecondFactorRoles, ""]]
@@ -373,7 +378,10 @@ Conditions:
   HasZone: !And [!Condition HasDomain, !Not [!Equals [!Ref HostedZoneId, ""]]]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
   HasMail: !Not [!Equals [!Ref MailFrom, ""]]
-  HasEvents: !Not [!Equals [!Ref EventBus, ""]]
+  HasBus: !Not [!Equals [!Ref EventBus, ""]]
+  HasWebhook: !Not [!Equals [!Ref WebhookUrl, ""]]
+  HasSignupHook: !Not [!Equals [!Ref SignupHookUrl, ""]]
+  HasEvents: !Or [!Condition HasBus, !Condition HasWebhook]
   HasOutbox: !Or [!Condition HasMail, !Condition HasEvents]
   HasBinding: !Not [!Equals [!Ref Binding, optional]]
   HasAdmin: !Equals [!Ref AdminApi, "true"]
@@ -697,6 +705,7 @@ Resources:
               - !If [HasTotp, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref FactorSecret] }, !Ref "AWS::NoValue"]
               - *readHashKeys
               - *readCognitoSecret
+              - &readHookSecret !If [HasSignupHook, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
               - *fillOutbox
               - { <<: *onTable, Action: [dynamodb:DeleteItem, dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query, dynamodb:UpdateItem] }
   AccountIntegration: { Type: *integration, Properties: { <<: *proxy, IntegrationUri: !GetAtt AccountFunction.Arn } }
@@ -757,8 +766,8 @@ Resources:
       Role: !GetAtt ProvidersRole.Arn
       # It makes its TLS handshakes with a provider while someone waits.
       MemorySize: 256
-      # A provider gets 6 seconds, DynamoDB 3, and reading the secrets again 5.
-      Timeout: 20
+      # A provider gets 6 seconds, DynamoDB 3, reading the secrets again 5, and the sign-up hook with its secret 5.
+      Timeout: 25
       Environment:
         Variables:
           <<: [*tableAndBothSecrets, *toOutbox]
@@ -786,6 +795,7 @@ Resources:
               - *writeLogs
               - *readBothSecrets
               - { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref ProvidersArn] }
+              - *readHookSecret
               - *fillOutbox
               - { <<: *onTable, Action: [dynamodb:DeleteItem, dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query, dynamodb:UpdateItem] }
   ProvidersIntegration: { Type: *integration, Condition: HasProviders, Properties: { <<: *proxy, IntegrationUri: !GetAtt ProvidersFunction.Arn } }
@@ -998,10 +1008,13 @@ Resources:
               - Effect: Allow
                 Action: [dynamodb:DescribeStream, dynamodb:GetRecords, dynamodb:GetShardIterator, dynamodb:ListStreams]
                 Resource: [!GetAtt OutboxTable.StreamArn]
+              # It copies each event into an item for the webhook.
+              - !If [HasWebhook, { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }, !Ref "AWS::NoValue"]
+              - !If [HasWebhook, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
               - !If [HasWording, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref MailWordingArn] }, !Ref "AWS::NoValue"]
               - !If [HasSmtp, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref SmtpUrlArn] }, !Ref "AWS::NoValue"]
               - !If
-                - HasEvents
+                - HasBus
                 - Effect: Allow
                   Action: [events:PutEvents]
                   # Each is a part of the ARN. Where EventBus is a name, it is what is appended to that.
@@ -1030,21 +1043,42 @@ Resources:
     Type: AWS::Lambda::EventSourceMapping
     Condition: HasOutbox
     Properties:
-      FunctionName: !Ref OutboxFunction
-      EventSourceArn: !GetAtt OutboxTable.StreamArn
-      # Requests can fill the outbox before the first poll.
-      StartingPosition: TRIM_HORIZON
-      FilterCriteria: { Filters: [{ Pattern: '{"eventName": ["INSERT"]}' }] }
-      BatchSize: 5
-      FunctionResponseTypes: [ReportBatchItemFailures]
-      BisectBatchOnFunctionError: true
+      <<: &fromOutbox
+        FunctionName: !Ref OutboxFunction
+        EventSourceArn: !GetAtt OutboxTable.StreamArn
+        # Requests can fill the outbox before the first poll.
+        StartingPosition: TRIM_HORIZON
+        BatchSize: 5
+        FunctionResponseTypes: [ReportBatchItemFailures]
+        BisectBatchOnFunctionError: true
+        MetricsConfig: { Metrics: [EventCount] }
+      FilterCriteria:
+        Filters:
+          - Pattern: !If
+              - HasWebhook
+              - '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["MAIL", "EVENT"]}}}}'
+              - '{"eventName": ["INSERT"]}'
       MaximumRetryAttempts: 3
       MaximumRecordAgeInSeconds: 3600
-      MetricsConfig: { Metrics: [EventCount] }
+  # The webhook's items have a reader of their own, so that a slow receiver delays no mail. Lambda maps a
+  # stream to one function ARN only once, so this reader invokes the same function through an alias.
+  WebhookAlias:
+    Type: AWS::Lambda::Alias
+    Condition: HasWebhook
+    Properties: { Name: webhook, FunctionName: !Ref OutboxFunction, FunctionVersion: $LATEST }
+  WebhookStream:
+    Type: AWS::Lambda::EventSourceMapping
+    Condition: HasWebhook
+    Properties:
+      <<: *fromOutbox
+      FunctionName: !Ref WebhookAlias
+      FilterCriteria: { Filters: [{ Pattern: '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["WEBHOOK"]}}}}' }] }
+      MaximumRetryAttempts: 10
+      MaximumRecordAgeInSeconds: 21600
   # EventBridge answers 200 to an event for a bus that does not exist, and drops it. It does refuse a rule there.
   EventBusCheck:
     Type: AWS::Events::Rule
-    Condition: HasEvents
+    Condition: HasBus
     Properties:
       Description: Does nothing. Pawl's stack made it to be sure that this bus exists.
       EventBusName: !Ref EventBus

@@ -4,6 +4,7 @@ use clap::Subcommand;
 use pawl_core::chore::Chore;
 use pawl_core::failure::Outage;
 use pawl_core::flows::{Call, events};
+use pawl_core::internal::webhook;
 use pawl_core::model::{Event, IntentId};
 use pawl_core::time::Timestamp;
 use serde_json::Value;
@@ -19,7 +20,11 @@ Examples:
   pawl events resend --all --stack pawl";
 
 /// Text to look for in a failure's cause, with advice for the operator. The first match wins.
-const ADVICE: [(&str, &str); 5] = [
+const ADVICE: [(&str, &str); 9] = [
+    ("its secret could not be read", "Check the secret in WebhookSecretArn, and send it again."),
+    ("webhook answered 3", "Pawl follows no redirect. Set the webhook's final URL."),
+    ("webhook answered 4", "Check the webhook's URL, and that your receiver has the same secret."),
+    ("The webhook", "Send it again once your receiver is on and answers with a 2xx."),
     ("AccessDenied", NO_RIGHT),
     ("NotAuthorized", NO_RIGHT),
     ("ResourceNotFound", "There is no such bus in this Region. Check EventBus, or PAWL_EVENT_BUS."),
@@ -74,7 +79,10 @@ impl Item for Event {
     }
 
     async fn waiting(call: &Call<'_>) -> Result<Vec<Self>, Outage> {
-        events::waiting(call).await
+        let mut all = events::waiting(call).await?;
+        all.extend(webhook::waiting(call).await?);
+        all.sort_by_key(|event| event.at);
+        Ok(all)
     }
 
     async fn send_again(&self, call: &Call<'_>) -> Result<bool, Outage> {

@@ -1,7 +1,7 @@
 //! Every flow, on each of its paths, ready to be run under a fault.
 
 use pawl_core::lambda::authorizer::{Refusal, authorize};
-use pawl_tests::{Answer, PASSWORD, Pawl, Pool, StandIn, Tokens};
+use pawl_tests::{Answer, PASSWORD, Pawl, Pool, Receiver, StandIn, Tokens};
 use serde_json::Value;
 
 pub const NEW_PASSWORD: &str = "quite another phrase";
@@ -157,6 +157,8 @@ pub const FLOWS: &[(Flow, &str, u16)] = &[
     (Backend(BackendFlow::Theft), "refresh", 401),
     (Backend(BackendFlow::Deliver), "outbox", 200),
     (Backend(BackendFlow::DeliverInVain), "outbox", 200),
+    (Backend(BackendFlow::RegisterWithHook), "account", 201),
+    (Backend(BackendFlow::DeliverToWebhook), "outbox", 200),
     (Bound(BoundFlow::Login), "login", 200),
     (Bound(BoundFlow::Refresh), "refresh", 200),
     (Bound(BoundFlow::Reuse), "refresh", 401),
@@ -252,7 +254,11 @@ impl Scene {
     pub async fn stage(&self) -> Pawl {
         let provider = self.providers.as_ref().map(|props| &props.provider);
         let pool = if self.flow == LoginAtCognito { Some(Pool::start().await) } else { None };
+        let app = Receiver::start().await;
         let mut settings = Self::settings(self.flow);
+        if let Backend(flow) = self.flow {
+            settings.extend(flow.settings_for(&app));
+        }
         settings.extend(pool.iter().flat_map(|pool| pool.settings()));
         let pawl = Self::start(&settings, provider).await;
         pawl.dynamo.restore(&self.table).await;

@@ -39,6 +39,7 @@ mod rotation;
 mod routes;
 mod sessions;
 mod settings;
+mod sign_up;
 mod slow_secrets;
 mod step_up;
 mod template;

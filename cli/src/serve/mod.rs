@@ -23,6 +23,7 @@ use delivery::DeliverySetup;
 use outbox_poller::{Destination, OutboxPoller};
 use pawl_core::flows::{Call, providers};
 use pawl_core::http::routes::BASE_PATH;
+use pawl_core::internal::webhook;
 use pawl_core::service::{Needs, Service, World};
 use pawl_core::settings::{ADMIN_TOKEN, COOKIE_SECURE, ISSUER, PASSKEY_RP_ID, REGISTRATION};
 use tokio::net::TcpListener;
@@ -78,7 +79,11 @@ impl Serve {
             Some(_) => format!("The admin API is on, for the bearer of {ADMIN_TOKEN}."),
             None => format!("The admin API is off. Set {ADMIN_TOKEN} to switch it on."),
         };
-        let features = [mail.description, events.description, admin].join("\n");
+        let mut features = [mail.description, events.description, admin].join("\n");
+        if webhook::is_on(&Call::unhurried(&service)) {
+            features += "\nEach event also goes to PAWL_WEBHOOK_URL.";
+            tokio::spawn(OutboxPoller::new(&service, Destination::Webhook).run());
+        }
         print_banner(address, service.settings.registration_open, &features, &providers);
         let audit_poller = OutboxPoller::new(&service, Destination::AuditLog);
         let app =

@@ -11,6 +11,7 @@ use pawl_core::flows::events::{self, Bus};
 use pawl_core::flows::mail::Post;
 use pawl_core::flows::mail::outbox::{self, Delivery};
 use pawl_core::flows::{Call, relay};
+use pawl_core::internal::webhook;
 use pawl_core::service::Service;
 use tokio::sync::{Mutex, Notify};
 use tokio::time::{sleep, timeout};
@@ -29,6 +30,7 @@ const PAUSE_AFTER_OUTAGE: Duration = Duration::from_secs(5);
 pub(super) enum Destination {
     Mail(Arc<dyn Post>),
     Events(Arc<dyn Bus>),
+    Webhook,
     /// The audit lines that other commands have left in the table.
     AuditLog,
 }
@@ -66,6 +68,7 @@ impl OutboxPoller {
         let delay_note = match self.destination {
             Destination::Mail(_) => "Mail has to wait",
             Destination::Events(_) => "Events have to wait",
+            Destination::Webhook => "The webhook has to wait",
             Destination::AuditLog => "The audit lines of other commands have to wait",
         };
         loop {
@@ -103,6 +106,16 @@ impl OutboxPoller {
                 {
                     let delivery = events::deliver(&call, event.entry, &**bus).await;
                     record(delivery, "An event was not sent. `pawl events list` says why.");
+                }
+            }
+            Destination::Webhook => {
+                for event in webhook::waiting(&call).await?.iter().filter(|it| it.failure.is_none())
+                {
+                    let delivery = webhook::deliver(&call, event.entry).await;
+                    record(
+                        delivery,
+                        "The webhook did not take an event. `pawl events list` says why.",
+                    );
                 }
             }
             Destination::AuditLog => relay::collect(&call).await?,

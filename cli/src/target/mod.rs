@@ -18,6 +18,7 @@ pub use audit_buffer::AuditBuffer;
 use folder::DataFolder;
 pub use log_group::LogGroup;
 use pawl_core::aws::{Aws, DYNAMODB_ENDPOINT, SES_ENDPOINT};
+use pawl_core::internal::settings::PAWL_WEBHOOK_URL;
 use pawl_core::service::{Needs, Service, World};
 use pawl_core::settings::{
     ACCESS_SECRET, EVENT_BUS, FACTOR_SECRET, HASH_KEYS, MAIL_FROM, PROVIDERS, REFRESH_SECRET,
@@ -242,9 +243,10 @@ impl Target {
     }
 
     pub fn require_events(&self) -> Result<(), Error> {
-        self.variable(EVENT_BUS).map(drop).ok_or_else(|| {
+        let destination = self.variable(EVENT_BUS).or_else(|| self.variable(PAWL_WEBHOOK_URL.name));
+        destination.map(drop).ok_or_else(|| {
             Exit::Refused.because(format!(
-                "events are off for {self}. They need the parameter EventBus, and no --table."
+                "events are off for {self}. They need the parameter EventBus or WebhookUrl, and no --table."
             ))
         })
     }

@@ -8,6 +8,7 @@ use aws_config::{BehaviorVersion, Region, SdkConfig};
 use aws_sdk_cloudformation::error::ProvideErrorMetadata;
 use aws_sdk_cloudformation::types::Stack;
 use pawl_core::failure::Outage;
+use pawl_core::internal::settings::PAWL_WEBHOOK_URL;
 use pawl_core::settings::{COGNITO_CLIENT_ID, EVENT_BUS, MAIL_FROM, OUTBOX_TABLE};
 
 use super::http_client::http_client;
@@ -22,7 +23,7 @@ const OUTPUTS: [(&str, &str); 4] = [
 ];
 
 /// The parameters that an operator's commands depend on, each with the variable that it sets.
-const PARAMETERS: [(&str, &str); 20] = [
+const PARAMETERS: [(&str, &str); 22] = [
     ("AccessTtlSeconds", "PAWL_ACCESS_TTL_SECONDS"),
     ("IdleTtlSeconds", "PAWL_IDLE_TTL_SECONDS"),
     ("SessionTtlSeconds", "PAWL_SESSION_TTL_SECONDS"),
@@ -41,6 +42,8 @@ const PARAMETERS: [(&str, &str); 20] = [
     ("SmtpUrlArn", "PAWL_SMTP_URL_ARN"),
     ("ProvidersArn", "PAWL_PROVIDERS_ARN"),
     ("EventBus", EVENT_BUS),
+    ("WebhookUrl", PAWL_WEBHOOK_URL.name),
+    ("WebhookSecretArn", "PAWL_WEBHOOK_SECRET_ARN"),
     ("CognitoClientId", COGNITO_CLIENT_ID),
     ("CognitoRegion", "PAWL_COGNITO_REGION"),
 ];
@@ -116,6 +119,7 @@ pub async fn read(config: &SdkConfig, name: &str) -> Result<Deployed, Error> {
 pub fn switch_outbox_off(variables: &mut HashMap<String, String>) {
     variables.remove(MAIL_FROM);
     variables.remove(EVENT_BUS);
+    variables.remove(PAWL_WEBHOOK_URL.name);
 }
 
 fn output<'a>(stack: &'a Stack, key: &str) -> Option<&'a str> {

@@ -12,7 +12,7 @@ use crate::rules::gate::GuardedRoles;
 use crate::rules::lifetime::Lifetimes;
 use crate::settings::declared::{
     PAWL_ACCESS_SECRET, PAWL_BINDING, PAWL_EVENT_BUS, PAWL_OUTBOX_TABLE, PAWL_REFRESH_SECRET,
-    PAWL_TABLE,
+    PAWL_TABLE, PAWL_WEBHOOK_URL,
 };
 pub use crate::settings::error::StartError;
 use crate::settings::{
@@ -117,7 +117,7 @@ impl Service {
             lifetimes,
             binding,
             access_cookie,
-            has_events: PAWL_EVENT_BUS.is_set(vars),
+            has_events: PAWL_EVENT_BUS.is_set(vars) || PAWL_WEBHOOK_URL.is_set(vars),
             aws: aws.clone(),
             access_secret,
             refresh_secret,

@@ -10,6 +10,7 @@ pub mod scenes;
 mod sessions;
 mod tenure;
 mod users;
+mod webhook;
 
 use pawl_tests::{Pawl, Request, Tokens, totp_code};
 use serde_json::Value;

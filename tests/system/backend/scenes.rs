@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use BackendFlow::*;
 use pawl_core::flows::mail::Undelivered;
-use pawl_tests::{Answer, PASSWORD, Pawl, Tokens};
+use pawl_tests::{Answer, PASSWORD, Pawl, Receiver, Tokens};
 use serde_json::json;
 
 use super::{PAT, SAM, admin, enrol, patch, shown};
@@ -33,16 +33,30 @@ pub enum BackendFlow {
     Theft,
     Deliver,
     DeliverInVain,
+    /// A sign-up that asks the app's hook.
+    RegisterWithHook,
+    /// An event goes to both the bus and the webhook.
+    DeliverToWebhook,
 }
 
 impl BackendFlow {
     pub fn is_delivery(self) -> bool {
-        matches!(self, Deliver | DeliverInVain)
+        matches!(self, Deliver | DeliverInVain | DeliverToWebhook)
+    }
+
+    /// Returns the settings that make this flow call the app.
+    pub fn settings_for(self, app: &Receiver) -> Vec<(&str, &str)> {
+        match self {
+            RegisterWithHook => app.as_hook().into(),
+            DeliverToWebhook => app.as_webhook().into(),
+            _ => Vec::new(),
+        }
     }
 
     fn events(self) -> &'static [&'static str] {
         match self {
-            Create | Invite | Register | Deliver | DeliverInVain => &["user.created"],
+            Create | Invite | Register | RegisterWithHook => &["user.created"],
+            Deliver | DeliverInVain | DeliverToWebhook => &["user.created"],
             Edit => &["user.email_changed", "user.updated"],
             Disable | RemoveFactors => &["user.updated"],
             Delete => &["user.deleted"],
@@ -82,12 +96,17 @@ pub async fn play(flow: BackendFlow, scene: &Scene, pawl: &Pawl) -> Answer {
         StartSession | Challenge => at("POST", "/sessions"),
         EndSessions => at("DELETE", "/sessions"),
         RemoveFactors => at("DELETE", "/factors"),
-        Register => pawl.register(SAM, PASSWORD),
+        Register | RegisterWithHook => pawl.register(SAM, PASSWORD),
         Password => pawl.change_password(&scene.phone.access, PASSWORD, NEW_PASSWORD),
         Theft => pawl.refresh(&scene.spent),
-        Deliver | DeliverInVain => {
+        Deliver | DeliverInVain | DeliverToWebhook => {
             pawl.mailbox.refuse((flow == DeliverInVain).then(|| Undelivered::for_good("refused")));
-            let status = if pawl.run_outbox().await == 0 { 200 } else { 503 };
+            let mut failures = pawl.run_outbox().await;
+            if flow == DeliverToWebhook {
+                // The first run has queued the webhook's copy.
+                failures += pawl.run_outbox().await;
+            }
+            let status = if failures == 0 { 200 } else { 503 };
             pawl.mailbox.refuse(None);
             return Answer { status, headers: Default::default(), body: Default::default() };
         }
@@ -103,7 +122,7 @@ pub async fn finish(flow: BackendFlow, scene: &Scene, pawl: &Pawl, answer: &Answ
         assert!(flow.is_delivery() || answer.refuses(503, "UNAVAILABLE").cookie().is_none());
         answer = play(flow, scene, pawl).await;
         let was_done = match flow {
-            Create | Invite | Register => "EMAIL_TAKEN",
+            Create | Invite | Register | RegisterWithHook => "EMAIL_TAKEN",
             Delete => "NOT_FOUND",
             Password | Theft => "SESSION_ENDED",
             _ => "nothing",
@@ -132,7 +151,8 @@ pub async fn finish(flow: BackendFlow, scene: &Scene, pawl: &Pawl, answer: &Answ
     }
     let user = async || shown(pawl, &scene.phone.user_id).await;
     match flow {
-        Create | Register => drop(pawl.new_session("sam").await),
+        DeliverToWebhook => assert!(!pawl.trail.events("webhook_sent").is_empty()),
+        Create | Register | RegisterWithHook => drop(pawl.new_session("sam").await),
         Invite => assert_eq!(pawl.delivered().await, [format!("invite {SAM}")]),
         List | Find => assert_eq!(answer.body["users"], json!([user().await])),
         Show | Edit | Disable | RemoveFactors => assert_eq!(answer.body["user"], user().await),

@@ -12,6 +12,7 @@ mod reader;
 mod roles;
 mod routes;
 mod tables;
+mod webhook;
 
 use pawl_core::http::handlers::{
     Account, Discovery, Handler, Login, Logout, LogoutAll, Pages, Providers, Refresh,
@@ -38,6 +39,9 @@ const TOTP: (&str, &str) = ("Totp", "true");
 const PROVIDERS: (&str, &str) = ("ProvidersArn", SECRET);
 const ADMIN: (&str, &str) = ("AdminApi", "true");
 const EVENTS: (&str, &str) = ("EventBus", "default");
+const SIGNUP_HOOK: (&str, &str) = ("SignupHookUrl", "https://example.com/hook");
+const WEBHOOK: (&str, &str) = ("WebhookUrl", "https://example.com/webhook");
+const WEBHOOK_SECRET: (&str, &str) = ("WebhookSecretArn", SECRET);
 const BINDING: (&str, &str) = ("Binding", "pages+native");
 const HASH_KEYS: (&str, &str) = ("HashKeys", "true");
 const COGNITO: (&str, &str) = ("CognitoClientId", "client1");

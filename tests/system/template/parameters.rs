@@ -24,6 +24,7 @@ async fn each_setting_is_a_parameter_with_the_codes_default() {
             || name.contains("_HASH_KEYS")
             || (name.contains("_SECRET")
                 && !name.contains("PROXY")
+                && *name != "PAWL_WEBHOOK_SECRET_ARN"
                 && !name.ends_with("CLIENT_SECRET_ARN"))
     };
     let asked = asked.iter().map(String::as_str).filter(|name| !has_no_parameter(name));
@@ -79,6 +80,7 @@ const VALUES: &[(&str, &[&str], &[&str])] = &[
     ("NativeIdleTtlSeconds", &["", "1", "99999999"], &["0", "999999999", "90d"]),
     ("NativeSessionTtlSeconds", &["", "1", "99999999"], &["0", "999999999", "90d"]),
     ("Binding", &["pages", "native", "pages+native", "required"], &["yes"]),
+    ("SignupDomains", &["edu", "example.com, !guests.example.com,xn--caf-dma.example"], &["@example.com", "*.example.com", "a.com,,b.com", "-a.com", "!"]),
     ("AccessCookie", &["true"], &["yes"]),
     ("AccessCookieDomain", &["example.com", "auth.example.com"], &["com", "https://example.com", "*.example.com", "example.com:443", "127.0.0.1"]),
     ("PwnedPasswordsUrl", &["https://mirror.example:8443/pwned/"], &["http://mirror.example", "https://a:b@mirror.example", "https://mirror.example/?a"]),

@@ -20,10 +20,19 @@ impl Template {
 
     /// With every feature but these.
     pub fn without(off: &[(&str, &str)]) -> Self {
+        Self::with(&Self::features_but(off))
+    }
+
+    /// With every feature, and with these parameters too.
+    pub fn read_with(more: &[(&str, &str)]) -> Self {
+        Self::with(&[&Self::features_but(&[]), more].concat())
+    }
+
+    fn features_but(off: &[(&str, &str)]) -> Vec<(&'static str, &'static str)> {
         let all =
             [ADMIN, BINDING, COGNITO, COGNITO_SECRET, EVENTS, HASH_KEYS, MAIL, PROVIDERS, TOTP]
                 .into_iter();
-        Self::with(&Vec::from_iter(all.filter(|feature| !off.contains(feature))))
+        all.filter(|feature| !off.contains(feature)).collect()
     }
 
     /// As it is deployed with these parameters: each `!If` is decided, and what is off is left out.

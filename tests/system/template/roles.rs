@@ -8,7 +8,7 @@ use pawl_tests::proxy::{Call, Fault};
 use serde_json::{Value, json};
 
 use super::reader::{Template, text};
-use super::{EVENTS, FUNCTIONS, MAIL, SECRET};
+use super::{EVENTS, FUNCTIONS, MAIL, SECRET, WEBHOOK};
 use crate::flows::{FLOWS, Flow, Scene};
 
 const WITH_OUTBOX: [&str; 5] = ["account", "admin", "outbox", "providers", "refresh"];
@@ -47,6 +47,8 @@ fn each_function_is_given_what_it_needs_and_nothing_else() {
             (fills, EVENT_BUS, "OutboxStream"),
             (pages, FACTOR_SECRET_ARN, "FactorSecret"),
             (pages || account, PROVIDERS_ARN, "ProvidersArn"),
+            // They may read it only once they have a URL to call.
+            (account || providers || sends, "PAWL_WEBHOOK_SECRET_ARN", "WebhookSecretArn"),
         ];
         let given = given.iter().filter(|(needed, ..)| *needed);
         let variables = given
@@ -127,7 +129,7 @@ async fn each_policy_has_exactly_the_actions_that_its_function_sends() {
     });
     // All at once, they would use up each other's time for DynamoDB.
     let recorded = recorded.buffered(3).collect::<Vec<_>>();
-    let (mut recorded, template) = (recorded.await, Template::read());
+    let (mut recorded, template) = (recorded.await, Template::read_with(&[WEBHOOK]));
     recorded.push(("login", a_login_of_a_user_who_is_deleted_meanwhile().await));
     for (binary, _) in FUNCTIONS {
         let calls = recorded

@@ -11,6 +11,7 @@ pub mod operator;
 pub mod routes;
 pub mod settings;
 pub mod variables;
+pub mod webhook;
 
 pub use crate::error::{Error, ErrorCode};
 pub use crate::model::locale::Locale;

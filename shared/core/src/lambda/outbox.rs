@@ -10,16 +10,16 @@ use serde_json::{Value, json};
 use crate::flows::Call;
 use crate::flows::outbox::events::{self, Bus};
 use crate::flows::outbox::mail::{Delivery, deliver};
-use crate::flows::outbox::{Letter, Post, Undelivered};
+use crate::flows::outbox::{Letter, Post, Undelivered, webhook};
 use crate::model::{Event, IntentId};
 use crate::service::{Needs, Service};
-use crate::settings::{Branding, DeliverySettings, MailSettings, Reader, Section};
-use crate::store::OutboxItem;
+use crate::settings::{Branding, DeliverySettings, MailSettings, Reader, Section, WebhookSettings};
+use crate::store::{OutboxItem, WebhookEvent};
 
 pub const NEEDS: Needs = Needs::TABLE;
 pub(crate) const NAME: &str = "outbox";
 pub(crate) const SETTINGS: &[Reader] =
-    &[Branding::READER, DeliverySettings::READER, MailSettings::READER];
+    &[Branding::READER, DeliverySettings::READER, MailSettings::READER, WebhookSettings::READER];
 
 /// The stream's batch size. A whole batch is sent at once, so the timeout need only cover one item.
 pub(crate) const AT_ONCE: usize = 5;
@@ -66,7 +66,6 @@ pub async fn invoke_with(
         return pong.map_err(|_| "the event is not from a DynamoDB stream".into());
     };
     let post = post.unwrap_or(&Off);
-    let bus = bus.unwrap_or(&Off);
     let tries: Vec<_> = records.iter().map(|record| attempt(service, post, bus, record)).collect();
     let again: Vec<_> = stream::iter(tries).buffered(AT_ONCE).collect().await;
     let again = again.into_iter().flatten().map(|number| json!({ "itemIdentifier": number }));
@@ -81,14 +80,18 @@ fn is_change(record: &Value) -> bool {
 async fn attempt(
     service: &Service,
     post: &dyn Post,
-    bus: &dyn Bus,
+    bus: Option<&dyn Bus>,
     record: &Value,
 ) -> Option<Value> {
     let change = Some(&record["dynamodb"]).filter(|_| record["eventName"] == "INSERT")?;
     let id = IntentId::parse(change["Keys"]["pk"]["S"].as_str()?)?;
     let call = Call::unhurried(service).in_function(NAME);
     let delivery = match change["Keys"]["sk"]["S"].as_str() {
-        Some(Event::KIND) => events::deliver(&call, id, bus).await,
+        Some(Event::KIND) if bus.is_none() && webhook::is_on(&call) => {
+            webhook::take_over(&call, id).await
+        }
+        Some(Event::KIND) => events::deliver(&call, id, bus.unwrap_or(&Off)).await,
+        Some(WebhookEvent::KIND) => webhook::deliver(&call, id).await,
         _ => deliver(&call, id, post).await,
     };
     let may_pass = match delivery {

@@ -70,12 +70,23 @@ pub struct Event {
     pub session: Option<SessionId>,
     /// Why the last try to send it failed, if one has.
     pub failure: Option<String>,
+    /// Whether this is the copy that waits for the webhook.
+    pub(crate) is_for_webhook: bool,
 }
 
 impl Event {
     pub(crate) fn new(kind: EventKind, user: &UserId, at: Timestamp) -> Result<Self, Outage> {
         let id = IntentId(random::bytes()?);
-        Ok(Self { id, entry: id, kind, at, user: user.clone(), session: None, failure: None })
+        Ok(Self {
+            id,
+            entry: id,
+            kind,
+            at,
+            user: user.clone(),
+            session: None,
+            failure: None,
+            is_for_webhook: false,
+        })
     }
 
     pub fn to_json(&self) -> Value {

@@ -203,11 +203,18 @@ settings! {
         /// The name or ARN of the EventBridge bus that gets [events](../guides/backend.md#events),
         /// such as `default`.
         PAWL_EVENT_BUS = OptionalText { expected: "the name or ARN of an event bus" }
-            .empty_means("no events")
+            .empty_means("no bus")
             .max_length(256)
             .pattern(r"((arn:aws[a-z-]*:events:[a-z0-9-]+:\d{12}:event-bus/)?[A-Za-z0-9._-]+)?")
             .stack_note("The bus must be in this Region.")
             .passed_by_hand();
+
+        /// The URL of your [webhook](../guides/backend.md#webhooks), which gets each event. It needs
+        /// `PAWL_WEBHOOK_SECRET_ARN` on a stack.
+        PAWL_WEBHOOK_URL = RawText { default: "" }
+            .empty_means("no webhook")
+            .max_length(256)
+            .pattern(BACKEND_URL);
 
         /// The secret that signs the calls to the sign-up hook and to the webhook. It is `whsec_`
         /// and then at least 24 random bytes in base64.

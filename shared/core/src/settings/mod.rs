@@ -27,6 +27,7 @@ mod sign_up;
 mod sign_up_rules;
 pub(crate) mod source;
 mod token_claims;
+mod webhook;
 
 pub(crate) use access_cookie::AccessCookie;
 pub(crate) use admin_token::AdminToken;
@@ -51,6 +52,7 @@ pub(crate) use sign_up::SignUpForm;
 pub(crate) use sign_up_rules::SignUpRules;
 pub use source::Source;
 pub(crate) use token_claims::TokenClaims;
+pub(crate) use webhook::WebhookSettings;
 
 pub use crate::variables::{SettingError, Variables};
 
@@ -90,5 +92,6 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     RefreshSettings::READER,
     SignUpForm::READER,
     SignUpRules::READER,
+    WebhookSettings::READER,
     TokenClaims::READER,
 ];

@@ -38,6 +38,31 @@ impl OutboxItem for Event {
             user: item.parsed("user_id", |id| UserId::parse(id).ok())?,
             session: session.transpose()?,
             failure: item.optional_text("failure_cause")?,
+            is_for_webhook: false,
         })
+    }
+}
+
+/// The copy of an event that waits for the webhook. It is a kind of its own, so that the stream can
+/// bring it apart from the mails.
+pub(crate) struct WebhookEvent(pub Event);
+
+impl OutboxItem for WebhookEvent {
+    const KIND: &'static str = "WEBHOOK";
+
+    fn entry(&self) -> IntentId {
+        self.0.entry
+    }
+
+    fn created_at(&self) -> Timestamp {
+        self.0.at
+    }
+
+    fn attributes(&self) -> Attributes {
+        self.0.attributes()
+    }
+
+    fn read(item: &Item) -> Result<Self, Outage> {
+        Ok(Self(Event { is_for_webhook: true, ..Event::read(item)? }))
     }
 }

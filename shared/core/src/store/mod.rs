@@ -46,6 +46,7 @@ pub use change::Created;
 pub(crate) use change::{Change, Changed, SingleUse};
 pub(crate) use counters::CounterKey;
 pub(crate) use deletion::RequestWrites;
+pub(crate) use events::WebhookEvent;
 use futures_util::FutureExt;
 use item::{Attributes, Item, Key};
 pub(crate) use mail::Reservation;

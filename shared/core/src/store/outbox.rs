@@ -7,6 +7,7 @@
 //! |---|---|---|
 //! | mail | its id | `MAIL` |
 //! | event | its entry | `EVENT` |
+//! | an event's copy for the webhook | its entry | `WEBHOOK` |
 //! | a local command's audit lines | a random id | `AUDIT` |
 
 use std::time::Duration;

@@ -6,12 +6,13 @@
 use futures_util::future::BoxFuture;
 
 use super::dispatch::dispatch;
-use super::{Delivery, Undelivered};
+use super::{Delivery, Undelivered, webhook};
 use crate::audit::Name;
 use crate::flows::Call;
 use crate::model::{Event, EventKind, IntentId, UserId};
 use crate::outage::Outage;
 use crate::random;
+use crate::store::WebhookEvent;
 
 const EVENT_SENT: Name = Name("event_sent", None);
 const EVENT_FAILED: Name = Name("event_failed", Some(FAILURE_METRIC));
@@ -34,7 +35,7 @@ pub(in crate::flows) fn event(
 }
 
 /// Sends one event, and then removes it from the outbox. After an outage the event is still there,
-/// so it may be sent twice.
+/// so it may be sent twice. If there is a webhook, this first queues a copy for it.
 pub async fn deliver(call: &Call<'_>, entry: IntentId, bus: &dyn Bus) -> Result<Delivery, Outage> {
     let call = &call.for_one_item();
     let delivery = async {
@@ -42,6 +43,10 @@ pub async fn deliver(call: &Call<'_>, entry: IntentId, bus: &dyn Bus) -> Result<
             return Ok(Delivery::Nothing);
         };
         call.attribute_to(Some(&event.user));
+        // The try that stored a failure has already made the copy.
+        if event.failure.is_none() {
+            webhook::queue_copy(call, &event).await?;
+        }
         let detail = format!("{} {}", event.kind.as_str(), event.id);
         let sent = EVENT_SENT.of(&event.user).detail(&detail);
         let failed = EVENT_FAILED.of(&event.user).detail(&detail);
@@ -60,10 +65,16 @@ pub async fn waiting(call: &Call<'_>) -> Result<Vec<Event>, Outage> {
 /// Queues an event again, with the same event id. Returns false if it is no longer in the outbox.
 pub async fn send_again(call: &Call<'_>, event: &Event) -> Result<bool, Outage> {
     let again = Event { entry: IntentId(random::bytes()?), ..event.clone() };
+    if event.is_for_webhook {
+        return call.store.queue_again(event.entry, &WebhookEvent(again)).await;
+    }
     call.store.queue_again(event.entry, &again).await
 }
 
 /// Removes an event from the outbox without sending it.
 pub async fn discard(call: &Call<'_>, event: &Event) -> Result<(), Outage> {
+    if event.is_for_webhook {
+        return call.store.remove_from_outbox::<WebhookEvent>(event.entry).await;
+    }
     call.store.remove_from_outbox::<Event>(event.entry).await
 }

@@ -11,6 +11,7 @@ pub mod mail;
 mod post;
 mod recipient_limit;
 pub mod relay;
+pub(crate) mod webhook;
 
 pub use dispatch::Delivery;
 pub use post::{Letter, Post, Undelivered};
