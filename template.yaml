@@ -66,6 +66,35 @@ Parameters:
     Default: ""
     MaxLength: 64
     AllowedPattern: '(((xn--)?[a-z0-9]+(-[a-z0-9]+)*\.)+(xn--)?[a-z][a-z0-9]*(-[a-z0-9]+)*)?'
+  SignupFields:
+    Description: "What the sign-up page asks for besides an email. With name, it asks for a name. Empty means nothing more."
+    Type: String
+    Default: ""
+    AllowedPattern: '(name)?'
+  TermsUrl:
+    Description: "The URL of your terms. With it, an account is created only if its user accepts them. Empty means no terms."
+    Type: String
+    Default: ""
+    MaxLength: 128
+    AllowedPattern: '(https?://([A-Za-z0-9-]+\.)*[A-Za-z][A-Za-z0-9-]*(:[1-5]?\d{1,4})?(/[!-~]*)?)?'
+  PrivacyUrl:
+    Description: "The URL of your privacy policy, which the sign-up page links to."
+    Type: String
+    Default: ""
+    MaxLength: 128
+    AllowedPattern: '(https?://([A-Za-z0-9-]+\.)*[A-Za-z][A-Za-z0-9-]*(:[1-5]?\d{1,4})?(/[!-~]*)?)?'
+  SignupDomains:
+    Description: "The email domains that may sign up, separated by commas. ! before a domain blocks it. Each also covers its subdomains. Write them in lower case and in Punycode. Empty means any domain."
+    Type: String
+    Default: ""
+    MaxLength: 192
+    AllowedPattern: '(!?(xn--)?[a-z0-9]+([.-][a-z0-9]+|\.xn--[a-z0-9]+)*(, ?!?(xn--)?[a-z0-9]+([.-][a-z0-9]+|\.xn--[a-z0-9]+)*)*)?'
+  SignupHookUrl:
+    Description: "The URL of your sign-up hook, which can refuse a new user or give them a role and claims. It needs WebhookSecretArn on a stack. Empty means no hook."
+    Type: String
+    Default: ""
+    MaxLength: 128
+    AllowedPattern: '((https://([A-Za-z0-9-]+\.)*[A-Za-z][A-Za-z0-9-]*|http://(localhost|127\.0\.0\.1))(:[1-5]?\d{1,4}|:6[0-4]\d{3})?(/[\w./~%?&=:@+-]*)?)?'
   Issuer:
     Description: "The public URL of /api/auth. Set it only behind CloudFront."
     Type: String
@@ -76,6 +105,12 @@ Parameters:
     Type: String
     Default: "pawl"
     MaxLength: 256
+  TokenClaims:
+    Description: "The parts of a user's profile to put into their access tokens, separated by commas. They are email, name, picture and locale. Empty means none of them."
+    Type: String
+    Default: ""
+    MaxLength: 32
+    AllowedPattern: '((email|name|picture|locale)(, ?(email|name|picture|locale))*)?'
   AccessTtlSeconds:
     Description: "How long an access token is valid."
     Type: String
@@ -117,11 +152,23 @@ Parameters:
     Default: "optional"
     AllowedValues: ["optional", "pages", "native", "pages+native", "required"]
   EventBus:
-    Description: "The name or ARN of the EventBridge bus that gets events, such as default. The bus must be in this Region. Empty means no events."
+    Description: "The name or ARN of the EventBridge bus that gets events, such as default. The bus must be in this Region. Empty means no bus."
     Type: String
     Default: ""
     MaxLength: 256
     AllowedPattern: '((arn:aws[a-z-]*:events:[a-z0-9-]+:\d{12}:event-bus/)?[A-Za-z0-9._-]+)?'
+  WebhookUrl:
+    Description: "The URL of your webhook, which gets each event. It needs WebhookSecretArn on a stack. Empty means no webhook."
+    Type: String
+    Default: ""
+    MaxLength: 256
+    AllowedPattern: '((https://([A-Za-z0-9-]+\.)*[A-Za-z][A-Za-z0-9-]*|http://(localhost|127\.0\.0\.1))(:[1-5]?\d{1,4}|:6[0-4]\d{3})?(/[\w./~%?&=:@+-]*)?)?'
+  WebhookSecretArn:
+    Description: "The secret that signs the calls to the sign-up hook and to the webhook. It is whsec_ and then at least 24 random bytes in base64. Give the whole ARN of a secret in this Region that holds it."
+    Type: String
+    Default: ""
+    MaxLength: 192
+    AllowedPattern: '(arn:aws[a-z-]*:secretsmanager:[a-z0-9-]+:\d{12}:secret:[\w/+=.@-]+-[A-Za-z0-9]{6})?'
   MailFrom:
     Description: "The sender of mails, such as no-reply@example.com or Acme <no-reply@example.com>. Write the domain in lower case. Empty means no mail."
     Type: String
@@ -140,6 +187,12 @@ Parameters:
     Default: ""
     MaxLength: 192
     AllowedPattern: '(arn:aws[a-z-]*:secretsmanager:[a-z0-9-]+:\d{12}:secret:[\w/+=.@-]+-[A-Za-z0-9]{6})?'
+  Languages:
+    Description: "The languages of the pages and the mails, separated by commas. The first is for people who want none of them."
+    Type: String
+    Default: "en"
+    MaxLength: 96
+    AllowedPattern: '[a-z]{2,3}(-[A-Za-z0-9]{2,8})*(, ?[a-z]{2,3}(-[A-Za-z0-9]{2,8})*)*'
   EmailLogin:
     Description: "Whether people may log in by a link in a mail."
     Type: String
@@ -534,6 +587,7 @@ Resources:
               PAWL_COGNITO_REGION: !If [HasCognito, !Ref CognitoRegion, !Ref "AWS::NoValue"]
               PAWL_COGNITO_CLIENT_SECRET_ARN: !If [HasCognitoSecret, !Ref CognitoClientSecretArn, !Ref "AWS::NoValue"]
           # generated: variables of login
+          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
           PAWL_FAILURES_PER_DEVICE: !Ref FailuresPerDevice
           # end generated: variables of login
   LoginRole:
@@ -588,6 +642,7 @@ Resources:
               PAWL_MAIL_FROM: &mailIsOn !If [HasMail, !Ref OutboxStream, ""]
               PAWL_EVENT_BUS: !If [HasEvents, !Ref OutboxStream, ""]
           # generated: variables of refresh
+          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
           PAWL_GRACE_SECONDS: !Ref GraceSeconds
           PAWL_REUSE_REVOKES: !Ref ReuseRevokes
           PAWL_REFRESHES_PER_MINUTE: !Ref RefreshesPerMinute
@@ -683,6 +738,13 @@ Resources:
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
           PAWL_PWNED_PASSWORDS: !Ref PwnedPasswords
           PAWL_PWNED_PASSWORDS_URL: !Ref PwnedPasswordsUrl
+          PAWL_TERMS_URL: !Ref TermsUrl
+          PAWL_SIGNUP_DOMAINS: !Ref SignupDomains
+          PAWL_SIGNUP_HOOK_URL: !Ref SignupHookUrl
+          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
+          PAWL_GRACE_SECONDS: !Ref GraceSeconds
+          PAWL_REUSE_REVOKES: !Ref ReuseRevokes
+          PAWL_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
@@ -725,7 +787,9 @@ Resources:
   SessionsHeadSlashRoute: { Type: *route, DependsOn: SessionsHeadRoute, Properties: { <<: *toAccount, RouteKey: "HEAD /api/auth/sessions/{id}" } }
   EndSessionRoute: { Type: *route, DependsOn: SessionsHeadSlashRoute, Properties: { <<: *toAccount, RouteKey: "DELETE /api/auth/sessions/{id}" } }
   EndSessionSlashRoute: { Type: *route, DependsOn: EndSessionRoute, Properties: { <<: *toAccount, RouteKey: "DELETE /api/auth/sessions/{id}/{proxy+}" } }
-  SignUpRoute: { Type: *route, DependsOn: EndSessionSlashRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/signup" } }
+  GetPageTokenRoute: { Type: *route, DependsOn: EndSessionSlashRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/page-token" } }
+  GetPageTokenSlashRoute: { Type: *route, DependsOn: GetPageTokenRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/page-token/{proxy+}" } }
+  SignUpRoute: { Type: *route, DependsOn: GetPageTokenSlashRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/signup" } }
   SignUpSlashRoute: { Type: *route, DependsOn: SignUpRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/signup/{proxy+}" } }
   EmailLoginRoute: { Type: *route, DependsOn: SignUpSlashRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/login/email" } }
   EmailLoginSlashRoute: { Type: *route, DependsOn: EmailLoginRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/login/email/{proxy+}" } }
@@ -738,9 +802,15 @@ Resources:
   AccountSlashRoute: { Type: *route, DependsOn: AccountRoute, Properties: { <<: *toAccount, RouteKey: "GET /api/auth/account/{proxy+}" } }
   AccountHeadRoute: { Type: *route, DependsOn: AccountSlashRoute, Properties: { <<: *toAccount, RouteKey: "HEAD /api/auth/account" } }
   AccountHeadSlashRoute: { Type: *route, DependsOn: AccountHeadRoute, Properties: { <<: *toAccount, RouteKey: "HEAD /api/auth/account/{proxy+}" } }
-  DeleteAccountRoute: { Type: *route, DependsOn: AccountHeadSlashRoute, Properties: { <<: *toAccount, RouteKey: "DELETE /api/auth/account" } }
+  UpdateAccountRoute: { Type: *route, DependsOn: AccountHeadSlashRoute, Properties: { <<: *toAccount, RouteKey: "PATCH /api/auth/account" } }
+  UpdateAccountSlashRoute: { Type: *route, DependsOn: UpdateAccountRoute, Properties: { <<: *toAccount, RouteKey: "PATCH /api/auth/account/{proxy+}" } }
+  DeleteAccountRoute: { Type: *route, DependsOn: UpdateAccountSlashRoute, Properties: { <<: *toAccount, RouteKey: "DELETE /api/auth/account" } }
   DeleteAccountSlashRoute: { Type: *route, DependsOn: DeleteAccountRoute, Properties: { <<: *toAccount, RouteKey: "DELETE /api/auth/account/{proxy+}" } }
-  TotpRoute: { Type: *route, DependsOn: DeleteAccountSlashRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/totp" } }
+  ExportAccountRoute: { Type: *route, DependsOn: DeleteAccountSlashRoute, Properties: { <<: *toAccount, RouteKey: "GET /api/auth/account/export" } }
+  ExportAccountSlashRoute: { Type: *route, DependsOn: ExportAccountRoute, Properties: { <<: *toAccount, RouteKey: "GET /api/auth/account/export/{proxy+}" } }
+  ExportAccountHeadRoute: { Type: *route, DependsOn: ExportAccountSlashRoute, Properties: { <<: *toAccount, RouteKey: "HEAD /api/auth/account/export" } }
+  ExportAccountHeadSlashRoute: { Type: *route, DependsOn: ExportAccountHeadRoute, Properties: { <<: *toAccount, RouteKey: "HEAD /api/auth/account/export/{proxy+}" } }
+  TotpRoute: { Type: *route, DependsOn: ExportAccountHeadSlashRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/totp" } }
   TotpSlashRoute: { Type: *route, DependsOn: TotpRoute, Properties: { <<: *toAccount, RouteKey: "POST /api/auth/totp/{proxy+}" } }
   DeleteTotpRoute: { Type: *route, DependsOn: TotpSlashRoute, Properties: { <<: *toAccount, RouteKey: "DELETE /api/auth/totp" } }
   DeleteTotpSlashRoute: { Type: *route, DependsOn: DeleteTotpRoute, Properties: { <<: *toAccount, RouteKey: "DELETE /api/auth/totp/{proxy+}" } }
@@ -773,6 +843,11 @@ Resources:
           <<: [*tableAndBothSecrets, *toOutbox]
           # generated: variables of providers
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
+          PAWL_TERMS_URL: !Ref TermsUrl
+          PAWL_SIGNUP_DOMAINS: !Ref SignupDomains
+          PAWL_SIGNUP_HOOK_URL: !Ref SignupHookUrl
+          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
+          PAWL_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
@@ -829,6 +904,7 @@ Resources:
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
           PAWL_PWNED_PASSWORDS: !Ref PwnedPasswords
           PAWL_PWNED_PASSWORDS_URL: !Ref PwnedPasswordsUrl
+          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
           # end generated: variables of admin
@@ -978,6 +1054,8 @@ Resources:
           PAWL_PROXY_SECRET: ""
           # generated: variables of outbox
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
+          PAWL_WEBHOOK_URL: !Ref WebhookUrl
+          PAWL_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
           PAWL_SMTP_URL_ARN: !Ref SmtpUrlArn
           PAWL_MAIL_WORDING_ARN: !Ref MailWordingArn
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
