@@ -1,12 +1,14 @@
 // The sign-up hook and the webhook on `pawl serve`, verified by npm's `standardwebhooks`.
 
 import assert from "node:assert/strict";
+import { randomBytes } from "node:crypto";
 import { test } from "node:test";
 
 import { decodeJwt } from "jose";
 
 import { eventually } from "./support/checks.js";
-import { run } from "./support/process.js";
+import { codeBlock } from "./support/docs.js";
+import { root, run, startServer } from "./support/process.js";
 import { startReceiver } from "./support/receiver.js";
 import { PASSWORD, pawlBinary, startPawl } from "./support/servers.js";
 
@@ -32,4 +34,16 @@ test("standardwebhooks verifies the hook and the events, and a refused event can
   app.status = 200;
   await command("events resend --all");
   assert.equal((await eventually("The repeat", () => app.events.find(({ status }) => status === 200))).id, failed.id);
+});
+
+test("the guide's hook gives its role to no unverified email", async (t) => {
+  const env = { PAWL_WEBHOOK_SECRET: `whsec_${randomBytes(32).toString("base64")}` };
+  const source = (port) => codeBlock("docs/guides/sign-up.md", "function decide").replace("4000", port);
+  const hook = await startServer(process.execPath, (port) => ["--input-type=module", "--eval", source(port)], { env, cwd: root });
+  t.after(hook.stop);
+  const pawl = await startPawl({ ...env, PAWL_SIGNUP_HOOK_URL: hook.url, PAWL_TERMS_URL: "https://example.com/terms" });
+  t.after(pawl.stop);
+  const { stdout } = await run("sh", ["-c", codeBlock("docs/guides/sign-up.md", "curl ").replace("http://127.0.0.1:3000", pawl.url)]);
+  const { role, plan } = decodeJwt(JSON.parse(stdout).accessToken);
+  assert.deepEqual([role, plan], ["user", "trial"]);
 });
