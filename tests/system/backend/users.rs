@@ -16,6 +16,7 @@ async fn a_user_is_created_as_given_and_overwrites_nobody() {
     let user = json!({
         "id": "7", "email": PAT, "role": "staff", "disabled": false, "emailVerified": true,
         "claims": claims, "hasPassword": true, "hasFactor": false, "providers": [],
+        "createdAt": "2100-01-01T00:00:00.000Z", "lastLoginAt": null, "termsAcceptedAt": null,
     });
     assert_eq!(create(body).await.is(201).body, json!({ "user": user }));
     assert_eq!(pawl.new_session("pat").await.user_id, "7");

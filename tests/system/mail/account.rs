@@ -46,7 +46,8 @@ async fn an_invited_user_has_no_way_in_but_their_mail() {
     let expected = json!({
         "user": { "id": sam.user_id, "email": SAM, "role": "staff" },
         "emailVerified": true, "hasPassword": true, "totp": false, "recoveryCodesLeft": 0,
-        "passkeys": [], "providers": [], "claims": {},
+        "passkeys": [], "providers": [], "claims": {}, "termsAcceptedAt": null,
+        "createdAt": "2100-01-01T00:00:00.000Z", "lastLoginAt": "2100-01-01T00:00:00.000Z",
     });
     assert_eq!(pawl.account(&sam.access).await, expected);
 }
