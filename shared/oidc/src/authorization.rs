@@ -56,8 +56,11 @@ pub(crate) fn read_scope(kind: Kind, fields: &mut Fields) -> Result<String, Stri
     let Some(scopes) = fields.list("scopes")? else {
         let usual = match kind {
             Kind::GitHub => "user:email",
-            Kind::Microsoft => "openid email profile",
-            Kind::Google | Kind::Apple | Kind::Other => "openid email",
+            Kind::Google | Kind::Microsoft => "openid email profile",
+            Kind::Apple => "openid email name",
+            // A discovery document lists the scopes of the server, and not those that this client
+            // may ask for. Cognito, for one, fails a login that asks for more.
+            Kind::Other => "openid email",
         };
         return Ok(usual.to_owned());
     };

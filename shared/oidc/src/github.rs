@@ -1,9 +1,11 @@
 //! Logs in with GitHub, which has no discovery document and no ID token.
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use crate::config::Config;
 use crate::discovery::Metadata;
+use crate::profile::ProfileClaims;
 use crate::web::{self, Web};
 use crate::{Error, Person};
 
@@ -12,6 +14,10 @@ struct User {
     /// This is the subject. A login name would not do, because it can be changed and then taken by
     /// someone else.
     id: u64,
+    #[serde(default)]
+    name: Value,
+    #[serde(default)]
+    avatar_url: Value,
 }
 
 #[derive(Deserialize)]
@@ -50,5 +56,6 @@ pub(crate) async fn person(web: &dyn Web, config: &Config, token: &str) -> Resul
         is_vouched,
         is_strong: is_vouched && config.is_trusted_explicitly,
         email: best.map(|listed| listed.email),
+        profile: ProfileClaims::of_github(&user.name, &user.avatar_url),
     })
 }

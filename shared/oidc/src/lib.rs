@@ -22,6 +22,7 @@ mod id_token;
 mod jwk;
 mod keys;
 mod person;
+mod profile;
 mod provider;
 mod quirks;
 mod secret;
@@ -37,6 +38,7 @@ pub use web::{MAX_ANSWER_BYTES, Web};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::Report;
+    pub use crate::profile::{PostedUser, ProfileClaims};
 
     pub const PROVIDER_DEADLINE: std::time::Duration = crate::provider::DEADLINE;
 }

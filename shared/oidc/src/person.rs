@@ -5,6 +5,7 @@ use serde_json::Value;
 use crate::Error;
 use crate::config::{Config, Kind};
 use crate::id_token::{CONSUMERS, Verified};
+use crate::profile::ProfileClaims;
 
 /// Core §2 sets this limit.
 const MAX_SUBJECT_BYTES: usize = 255;
@@ -27,6 +28,8 @@ pub struct Person {
     /// the mailbox, or if the operator has set `trustEmail: true`.
     #[doc(hidden)]
     pub is_strong: bool,
+    #[doc(hidden)]
+    pub profile: ProfileClaims,
 }
 
 impl Person {
@@ -41,6 +44,7 @@ impl Person {
             email: None,
             is_vouched: false,
             is_strong: false,
+            profile: ProfileClaims::of(&token.claims),
         };
         Ok(person.with_email_in(config, &token.claims))
     }
@@ -55,6 +59,11 @@ impl Person {
             return Ok(Self { is_vouched: false, is_strong: false, ..person });
         }
         Ok(person)
+    }
+
+    /// Takes from `claims` whatever the profile still lacks.
+    pub(crate) fn with_profile_in(self, claims: &Value) -> Self {
+        Self { profile: self.profile.or(ProfileClaims::of(claims)), ..self }
     }
 
     /// Takes the email from `claims`, and decides from the same claims whether it is verified.

@@ -15,6 +15,7 @@ use crate::discovery::Metadata;
 use crate::exchange::TokenRequest;
 use crate::id_token::{IdToken, Requester, Verified};
 use crate::keys::Keys;
+use crate::profile::PostedUser;
 use crate::userinfo::UserInfo;
 use crate::web::Web;
 use crate::{Error, Person, authorization, github};
@@ -112,6 +113,7 @@ impl Provider {
         (code, issuer): (&str, Option<&str>),
         now: u64,
     ) -> Result<Person, Error> {
+        let deadline = tokio::time::Instant::now() + DEADLINE;
         in_time(async {
             let config = &self.config;
             let metadata = self.metadata(web, now).await?;
@@ -144,13 +146,25 @@ impl Provider {
             let person = Person::of(config, &token)?;
             match (&metadata.userinfo_endpoint, access_token) {
                 (Some(url), Some(access_token)) if config.kind == Kind::Other => {
-                    let userinfo = UserInfo { web, url, access_token };
+                    let userinfo = UserInfo { web, url, access_token, deadline };
                     userinfo.complete(config, person, &token.claims).await
                 }
                 _ => Ok(person),
             }
         })
         .await
+    }
+
+    /// Whether a callback may have a `user` field. Only Apple's do.
+    #[doc(hidden)]
+    pub fn posts_user(&self) -> bool {
+        self.config.kind == Kind::Apple
+    }
+
+    /// Reads the `user` field of a posted callback.
+    #[doc(hidden)]
+    pub fn posted_user(&self, json: &str) -> Option<PostedUser> {
+        PostedUser::parse(json).filter(|_| self.posts_user())
     }
 
     /// Checks an ID token that a native SDK has fetched.

@@ -101,6 +101,17 @@ impl State {
         }
     }
 
+    /// Apple's `user` field. It has the name only if that is asked for, and only the first time.
+    pub fn first_consent(&mut self, asked: &Fields, person: &Value) -> Option<Value> {
+        let wants_name = self.name == "apple" && asked["scope"].split(' ').any(|it| it == "name");
+        if !wants_name || person["given_name"].is_null() || self.named.contains(&person["sub"]) {
+            return None;
+        }
+        self.named.push(person["sub"].clone());
+        let name = json!({ "firstName": person["given_name"], "lastName": person["family_name"] });
+        Some(json!({ "name": name, "email": person["email"] }))
+    }
+
     /// `now` is not known for a code that it never gave.
     pub fn knows_client(&mut self, form: &Fields, authorization: &str, now: Option<u64>) -> bool {
         if !self.wants_secret_in_form() {
@@ -138,7 +149,11 @@ impl State {
         };
         let own =
             json!({ "iss": issuer, "aud": audience, "nonce": nonce, "iat": now, "exp": now + 600 });
-        self.secrets.push(self.key.jwt(&merged(own, person), self.seal));
+        let mut claims = merged(own, person);
+        if self.name == "apple" {
+            claims = merged(claims, &json!({ "given_name": null, "family_name": null }));
+        }
+        self.secrets.push(self.key.jwt(&claims, self.seal));
         self.secrets.last().unwrap().clone()
     }
 }

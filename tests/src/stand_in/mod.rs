@@ -89,6 +89,8 @@ struct State {
     codes: HashMap<String, Grant>,
     access_tokens: HashMap<String, Grant>,
     secrets: Vec<String>,
+    /// The subjects whose name Apple has sent.
+    named: Vec<Value>,
 }
 
 impl StandIn {
@@ -122,6 +124,7 @@ impl StandIn {
             codes: HashMap::new(),
             access_tokens: HashMap::new(),
             secrets: vec![CLIENT_SECRET.to_owned()],
+            named: Vec::new(),
         }));
         let app = axum::Router::new().fallback(endpoints::answer).with_state(Arc::clone(&state));
         let server = RUNTIME.spawn(async {
@@ -159,7 +162,10 @@ impl StandIn {
     pub fn approve(&self, url: &str, person: &Value, now: u64) -> Callback {
         let mut state = self.state();
         let (asked, code) = (state.read_request(url), state.new_secret());
-        let callback = state.callback(&asked, ("code", &code));
+        let mut callback = state.callback(&asked, ("code", &code));
+        if let Some(user) = state.first_consent(&asked, person) {
+            callback.fields.insert("user".to_owned(), user.to_string());
+        }
         state.codes.insert(code, Grant { asked, person: person.clone(), now });
         callback
     }

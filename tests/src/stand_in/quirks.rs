@@ -82,7 +82,9 @@ impl State {
     /// The claims that the ID token of a code lacks, for the login that was `asked` for.
     pub fn withheld_claims(&self, asked: &Fields) -> &'static [&'static str] {
         match self.name {
+            "google" if !asked["scope"].contains("profile") => &["name", "picture", "locale"],
             _ if !self.is_standard() => &[],
+            "terse" => &["name", "picture", "locale"],
             "okta" => &["email_verified"],
             "linkedin" => &["nonce"],
             "twitch" if asks_for_email(asked, "id_token") => &[],

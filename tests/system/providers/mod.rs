@@ -1,13 +1,16 @@
 //! Logins at providers, against stand-ins on loopback: guarantees 9, 12 and 13.
 
+mod apple_names;
 mod common;
 mod forgeries;
 mod habits;
 mod linking;
 mod native;
 mod ownership;
+mod profiles;
 pub mod scenes;
 mod settings;
+mod sign_up_rules;
 mod storage;
 mod trips;
 mod trouble;
@@ -15,7 +18,7 @@ mod trouble;
 use pawl_core::flows::Call;
 use pawl_core::time::Clock;
 use pawl_tests::stand_in::{Endpoint, merged};
-use pawl_tests::{ISSUER, Landing, PASSWORD, Pawl, Request, StandIn, Tokens, totp_code};
+use pawl_tests::{Browser, ISSUER, Landing, PASSWORD, Pawl, Request, StandIn, Tokens, totp_code};
 use serde_json::{Value, json};
 
 use crate::flows::NEW_PASSWORD;
@@ -82,6 +85,23 @@ async fn verify(pawl: &Pawl, email: &str) {
 
 async fn linked(pawl: &Pawl, user: &Tokens) -> Value {
     pawl.account(&user.access).await["providers"].clone()
+}
+
+/// The user's name, picture and locale, each null if it is not set.
+async fn profile_of(pawl: &Pawl, user: &Tokens) -> Value {
+    let account = pawl.account(&user.access).await;
+    Value::from_iter(["name", "picture", "locale"].map(|field| account["user"][field].clone()))
+}
+
+/// A whole trip in `browser`, which begins with this query.
+async fn log_in_with(
+    browser: &Browser,
+    provider: &StandIn,
+    person: &Value,
+    query: &str,
+) -> Landing {
+    let url = browser.depart(provider, query).await.url;
+    browser.finish(provider, &url, person).await
 }
 
 /// Gives the user TOTP, and returns its secret. The next code is then due.

@@ -6,6 +6,8 @@ use pawl_tests::Answer;
 use super::*;
 use crate::flows::Scene;
 
+const NAME: &str = "Robin Lee";
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum ProviderFlow {
     /// By a trip.
@@ -39,14 +41,14 @@ pub async fn prepare(flow: ProviderFlow, pawl: &Pawl, provider: StandIn, pat: &T
         AddPassword => pawl.native(&provider, &provider.person(1, SAM)).await.tokens(),
         SignUp | Join | JoinByCode | Link => pat.clone(),
     };
-    let (native, mut second_step) =
-        (provider.native(&provider.person(1, PAT), now(pawl)), Default::default());
+    let named = merged(provider.person(1, PAT), &json!({ "name": NAME }));
+    let (native, mut second_step) = (provider.native(&named, now(pawl)), Default::default());
     if flow == JoinByCode {
         let secret = pawl.post("/totp").bearer(&pat.access).await.text("secret");
         // With the code of the step before, so that the present one is still to be used.
         session =
             pawl.confirm_totp(&pat.access, &totp_code(&secret, now(pawl) - 30)).await.tokens();
-        second_step = [pawl.native(&provider, &provider.person(1, PAT)).await.challenge(), secret];
+        second_step = [pawl.native(&provider, &named).await.challenge(), secret];
     }
     pawl.deliver().await;
     Props { provider, session, native, second_step }
@@ -54,7 +56,7 @@ pub async fn prepare(flow: ProviderFlow, pawl: &Pawl, provider: StandIn, pat: &T
 
 pub async fn play(flow: ProviderFlow, props: &Props, pawl: &Pawl) -> Answer {
     let Props { provider, session, native, second_step: [challenge, secret] } = props;
-    let sam = provider.person(1, SAM);
+    let sam = merged(provider.person(1, SAM), &json!({ "name": NAME }));
     match flow {
         SignUp => outcome(log_in(pawl, provider, &sam).await),
         LogIn | Join => pawl.post("/providers/acme/token").json(native.clone()).await,
@@ -110,6 +112,8 @@ pub async fn finish(flow: ProviderFlow, scene: &Scene, pawl: &Pawl, answer: &Ans
     assert_eq!(user.user_id == props.session.user_id, flow != SignUp);
     let expected = Vec::from_iter((flow != Unlink).then_some("acme"));
     assert_eq!(linked(pawl, &user).await, json!(expected));
+    let name = matches!(flow, SignUp | Join | JoinByCode | Link).then_some(NAME);
+    assert_eq!(profile_of(pawl, &user).await[0], json!(name));
     assert_eq!(pawl.dynamo.items("IDENTITY").await.len(), expected.len());
     pawl.refresh(&props.session.refresh).await.is(200);
 }

@@ -129,6 +129,17 @@ impl Account {
         after.with_added_credential(identity.into())
     }
 
+    /// Fills the missing fields of the profile from a provider that is being linked.
+    ///
+    /// A user who has ever unlinked a provider gets nothing. This may be the same provider again,
+    /// and it must not bring back what the user has removed since.
+    pub(crate) fn filled_from(self, offered: &Profile) -> Self {
+        if self.has_unlinked {
+            return self;
+        }
+        Self { profile: self.profile.or(offered.clone()), ..self }
+    }
+
     pub(crate) fn with_passkey(&self, passkey: PasskeyId) -> Self {
         let mut after = self.clone();
         after.factors.passkeys.push(passkey);

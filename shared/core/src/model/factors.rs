@@ -5,7 +5,8 @@ use std::fmt;
 use sha2::{Digest as _, Sha256};
 
 use super::{
-    AuthMethods, Credential, Digest, Identity, Invalid, KeyId, Method, Stamp, Thumbprint, UserId,
+    AuthMethods, Credential, Digest, Identity, Invalid, KeyId, Method, Profile, Stamp, Thumbprint,
+    UserId,
 };
 use crate::time::Timestamp;
 
@@ -120,6 +121,8 @@ pub(crate) struct Challenge {
     pub proved_email: Option<Digest>,
     /// An identity that is linked to the account only once the code is given.
     pub pending_identity: Option<Identity>,
+    /// The profile that came with that identity.
+    pub pending_profile: Profile,
     /// The DPoP key of the first step. The session will be bound to it.
     pub bound_to: Option<Thumbprint>,
     pub expires_at: Timestamp,

@@ -4,6 +4,7 @@ mod access;
 mod ceremony;
 mod challenge;
 mod device;
+mod first_login_name;
 mod link;
 pub(crate) mod nonce;
 mod provider_login;
@@ -15,6 +16,7 @@ pub(crate) use access::Subject;
 pub(crate) use ceremony::{CeremonyKind, CeremonyToken};
 pub(crate) use challenge::ChallengeToken;
 pub(crate) use device::DeviceToken;
+pub(crate) use first_login_name::FirstLoginName;
 pub(crate) use link::LinkToken;
 pub(crate) use provider_login::{
     LinkingUser, LoginOptions, ProviderLoginState, ProviderLoginToken,

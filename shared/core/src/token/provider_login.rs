@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use super::take;
 use crate::keys::{Key, RefreshKey, Ring};
-use crate::model::{Ceremony, Digest, KeyId, Thumbprint};
+use crate::model::{Ceremony, Digest, KeyId, Locale, Name, Profile, Thumbprint};
 use crate::time::Timestamp;
 
 const PREFIX: &str = "pawl_tr1_";
@@ -66,6 +66,24 @@ pub(crate) struct LoginOptions {
     /// The key that the session is to be bound to.
     #[serde(rename = "binds_to", skip_serializing_if = "Option::is_none")]
     pub bind_to: Option<Thumbprint>,
+    /// The name that the user has typed, in case this login creates their account.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub locale: Option<String>,
+    #[serde(default, rename = "terms", skip_serializing_if = "std::ops::Not::not")]
+    pub accepts_terms: bool,
+}
+
+impl LoginOptions {
+    /// Returns the profile that the browser gave. It was checked when the login began.
+    pub fn profile(&self) -> Profile {
+        Profile {
+            name: self.name.as_deref().and_then(|name| Name::parse(name).ok()),
+            picture: None,
+            locale: self.locale.as_deref().and_then(|tag| Locale::parse(tag).ok()),
+        }
+    }
 }
 
 /// An authentic token. It may have expired.

@@ -50,7 +50,7 @@ pub(in crate::flows) async fn link(
         }
         demand_factor(before, caller.auth_methods())?;
         ways_in::demand_verified_email(call, before)?;
-        let after = before.with_identity(identity);
+        let after = before.with_identity(identity).filled_from(verified.profile());
         let mails = mail::notice(call, &after, Notice::ProviderLinked, Some(verified.label()))?;
         let change = Change {
             single_use: Some(&single_use),

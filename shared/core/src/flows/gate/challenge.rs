@@ -43,6 +43,7 @@ impl PendingChallenge {
             credential: proof.auth_methods.credential,
             proved_email: writes.and_then(|writes| writes.proved_email),
             pending_identity: writes.and_then(|writes| writes.pending_identity.clone()),
+            pending_profile: writes.map(|it| it.pending_profile.clone()).unwrap_or_default(),
             bound_to,
             expires_at: call.now() + wanted.lifetime(),
             is_spent: false,

@@ -32,7 +32,7 @@ pub(in crate::flows) async fn answer(
             // Only a TOTP code links the waiting identity. A recovery code logs the user in and
             // links nothing.
             if matches!(code, Code::Totp(_)) {
-                after = after.with_identity(identity);
+                after = after.with_identity(identity).filled_from(&challenge.pending_profile);
                 let provider = Some(identity.provider.as_str());
                 mails.extend(mail::notice(call, &after, Notice::ProviderLinked, provider)?);
             }

@@ -33,7 +33,7 @@ use session::PendingSession;
 use super::{Call, SessionTokens};
 use crate::audit::LOGIN_FAILED;
 use crate::error::Error;
-use crate::model::{Account, AuthMethods, DeviceId, Digest, Identity, Intent, Passkey};
+use crate::model::{Account, AuthMethods, DeviceId, Digest, Identity, Intent, Passkey, Profile};
 use crate::rules::gate::{Admission, decide};
 use crate::settings::MailSwitch;
 use crate::store::{Change, CounterKey, Reservation, SingleUse};
@@ -151,6 +151,8 @@ struct LoginWrites {
     pins_ways_in: bool,
     /// An identity to link if the challenge is answered with a TOTP code.
     pending_identity: Option<Identity>,
+    /// The profile that came with that identity.
+    pending_profile: Profile,
     /// An unverified email that this login has proved. It is verified once the challenge is
     /// answered.
     proved_email: Option<Digest>,

@@ -5,7 +5,7 @@ use crate::audit::LOGIN_FAILED;
 use crate::error::Error;
 use crate::flows::providers::VerifiedIdentity;
 use crate::flows::{Call, mail};
-use crate::model::{Method, Notice, PasswordHash, User};
+use crate::model::{Method, Notice, PasswordHash, Profile, User};
 use crate::outage::Outage;
 use crate::rules::providers::{
     AccountMatch, AutoLink, EmailTrust, Found, SignUp, auto_link, match_account, new_account,
@@ -50,7 +50,8 @@ pub(in crate::flows) async fn check(
         AccountMatch::SameVerifiedEmail(account) => {
             match auto_link(account, &call.service.guarded_roles) {
                 AutoLink::Now => {
-                    (Some(account), account.with_identity(identity), Effect::LinksIdentity)
+                    let after = account.with_identity(identity).filled_from(verified.profile());
+                    (Some(account), after, Effect::LinksIdentity)
                 }
                 AutoLink::AfterCode => {
                     (Some(account), account.clone(), Effect::LinksIdentityAfterCode)
@@ -60,7 +61,7 @@ pub(in crate::flows) async fn check(
         }
         AccountMatch::New(email) => {
             let user = User::new(email.clone(), PasswordHash::none())?;
-            (None, new_account(claim, user), Effect::Registers)
+            (None, new_account(claim, user).filled_from(verified.profile()), Effect::Registers)
         }
         AccountMatch::Taken => return refuse(Error::AccountExists),
         AccountMatch::Closed => return refuse(Error::RegistrationClosed),
@@ -77,13 +78,15 @@ pub(in crate::flows) async fn check(
         Effect::Registers if claim.trust == EmailTrust::Weak => mail::verification(call, &account)?,
         Effect::Registers | Effect::LinksIdentityAfterCode | Effect::None => None,
     };
+    let links_later = effect == Effect::LinksIdentityAfterCode;
     let writes = LoginWrites {
         before: before.cloned(),
         single_use: Some(verified.single_use()),
         mails: Vec::from_iter(mail),
         // Fail the write if this identity was unlinked after we read the account.
         pins_ways_in: true,
-        pending_identity: (effect == Effect::LinksIdentityAfterCode).then(|| identity.clone()),
+        pending_identity: links_later.then(|| identity.clone()),
+        pending_profile: if links_later { verified.profile().clone() } else { Profile::default() },
         ..LoginWrites::default()
     };
     let auth_methods = Method::Provider.by(Some(account.credential_of(identity)));

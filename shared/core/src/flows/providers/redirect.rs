@@ -11,11 +11,13 @@ use crate::flows::access::{Bearer, Caller};
 use crate::flows::account::identities;
 use crate::flows::attempts::CountedAttempt;
 use crate::flows::gate::{LoginContext, StartedSession};
-use crate::model::{SessionId, UserId};
+use crate::model::{Name, Profile, SessionId, UserId};
 use crate::outage::Outage;
 use crate::random;
 use crate::settings::ProviderSettings;
-use crate::token::{LinkingUser, LoginOptions, ProviderLoginState, ProviderLoginToken};
+use crate::token::{
+    FirstLoginName, LinkingUser, LoginOptions, ProviderLoginState, ProviderLoginToken,
+};
 
 /// The provider's URL to send the browser to, and the token to put in its cookie.
 pub(crate) struct Redirect {
@@ -30,6 +32,21 @@ pub(crate) struct Callback {
     pub code: Option<String>,
     pub issuer: Option<String>,
     pub error: Option<String>,
+    /// The name that came with this callback.
+    pub name: Option<FirstLoginName>,
+    /// The name that the browser has kept from a login that did not succeed.
+    pub kept_name: Option<FirstLoginName>,
+}
+
+impl Callback {
+    /// Returns the name of the person who has logged in, if this callback or an earlier one had it.
+    fn name_of(&self, provider: &Provider, verified: &VerifiedIdentity) -> Option<Name> {
+        let kept = || {
+            let email = verified.claim().email.as_ref()?;
+            self.kept_name.as_ref().filter(|kept| kept.belongs_to(provider, email))
+        };
+        self.name.as_ref().or_else(kept).map(|found| found.name.clone())
+    }
 }
 
 /// Begins a login at a provider. With `requester`, it begins linking the provider to that user
@@ -111,6 +128,8 @@ pub(crate) async fn finish(
         _ => attempt.refund().await,
     }
     let verified = verified?;
+    let posted = Profile { name: params.name_of(provider, &verified), ..Profile::default() };
+    let verified = verified.with_profile(context.sign_up.profile.clone().or(posted));
     match &token.payload.linking_user {
         None => login::log_in(call, &verified, context).await.map(Some),
         Some(LinkingUser { user, session }) => {

@@ -1,11 +1,12 @@
 //! Asking a provider who the user is.
 
+use pawl_oidc::internal::ProfileClaims;
 use pawl_oidc::{Error as OidcError, Person, Provider};
 
 use crate::audit::{LOGIN_FAILED, Name};
 use crate::error::Error;
 use crate::flows::Call;
-use crate::model::{Ceremony, Email, Identity};
+use crate::model::{self, Ceremony, Email, Identity, Locale, Picture, Profile};
 use crate::rules::providers::{Claim, EmailTrust};
 use crate::settings::ProviderSettings;
 use crate::store::SingleUse;
@@ -20,6 +21,7 @@ pub(crate) struct VerifiedIdentity {
     claim: Claim,
     /// The provider's display name, for notices.
     label: String,
+    profile: Profile,
     ceremony: Ceremony,
 }
 
@@ -74,7 +76,18 @@ impl VerifiedIdentity {
             (false, _) => EmailTrust::None,
         };
         let claim = Claim { identity, email, trust };
-        Ok(Self { claim, label: provider.label().to_owned(), ceremony })
+        let profile = usable_part_of(&person.profile);
+        Ok(Self { claim, label: provider.label().to_owned(), profile, ceremony })
+    }
+
+    /// Adds the profile that came with the request. It goes before the provider's, because the user
+    /// has chosen it.
+    pub fn with_profile(self, profile: Profile) -> Self {
+        Self { profile: profile.or(self.profile), ..self }
+    }
+
+    pub fn profile(&self) -> &Profile {
+        &self.profile
     }
 
     pub fn claim(&self) -> &Claim {
@@ -88,6 +101,15 @@ impl VerifiedIdentity {
     /// Returns the redirect or the ID token as something to spend, so that it works only once.
     pub fn single_use(&self) -> SingleUse {
         SingleUse::Ceremony(self.ceremony)
+    }
+}
+
+/// Drops the values that Pawl cannot store, so that no profile ever fails a login.
+fn usable_part_of(claims: &ProfileClaims) -> Profile {
+    Profile {
+        name: claims.name.as_deref().and_then(model::Name::cleaned),
+        picture: claims.picture.as_deref().and_then(|url| Picture::parse(url).ok()),
+        locale: claims.locale.as_deref().and_then(|tag| Locale::parse(tag).ok()),
     }
 }
 

@@ -237,6 +237,7 @@ impl Values {
                 Waiting::FirstProof(email) => Some(self.digests[email as usize]),
                 Waiting::Joining | Waiting::Nothing => None,
             },
+            pending_profile: crate::model::Profile::default(),
             pending_identity: match (waiting, login.way) {
                 (Waiting::Joining, Way::By(Credential::Identity(person, provider))) => {
                     Some(self.identity(person, provider).clone())

@@ -222,6 +222,7 @@ fn a_challenge_that_carries_a_first_proof_is_void_once_the_email_is_another() {
         credential: None,
         proved_email: Some(email(0).digest()),
         pending_identity: None,
+        pending_profile: crate::model::Profile::default(),
         bound_to: None,
         expires_at: Timestamp(START.0 + 1),
         is_spent: false,

@@ -24,6 +24,16 @@ impl Store {
             condition += " AND (attribute_not_exists(role_version) OR role_version = :old_edition)";
             values.insert(":old_edition".to_owned(), number(before.edit_version));
         }
+        // A provider that is being linked fills only empty fields. Fail the write if the user has
+        // set one of those since the read.
+        if let Some(after) = after.filter(|it| it.identities.len() > before.identities.len()) {
+            let old = Attributes::from_iter(users::profile::attributes(&before.profile));
+            for (name, _) in users::profile::attributes(&after.profile) {
+                if !old.contains_key(&name) {
+                    condition += &format!(" AND attribute_not_exists({name})");
+                }
+            }
+        }
         Some(match after {
             Some(after) => {
                 let update =

@@ -8,6 +8,7 @@ use crate::model::{Ceremony, Challenge, ChallengeId, Digest, Method, Stamp};
 use crate::outage::Outage;
 use crate::store::item::{Attributes, Item, Key, RECOVERY_SCHEMA, binary, number, text, ttl};
 use crate::store::transaction::Part;
+use crate::store::users::profile;
 use crate::store::{Store, credentials, identities};
 
 /// A marker outlives its ceremony by this time, which is far more than clock skew or a write's
@@ -55,6 +56,7 @@ fn new_item(challenge: &Challenge) -> Attributes {
         ("ttl", ttl(challenge.expires_at)),
     ]);
     item.extend(identities::attribute(challenge.pending_identity.as_slice()));
+    item.extend(profile::attributes(&challenge.pending_profile));
     item.extend(credentials::attribute(challenge.credential));
     item.extend(Item::binding_attributes(challenge.bound_to));
     item.extend(Item::schema_attribute_for(challenge.first));
@@ -74,6 +76,7 @@ fn read(id: &ChallengeId, item: &Item) -> Result<Challenge, Outage> {
         credential: credentials::read(item)?,
         proved_email: item.has("proves").then(|| item.bytes("proves").map(Digest)).transpose()?,
         pending_identity: identities::read(item)?.pop(),
+        pending_profile: profile::read(item)?,
         expires_at: item.time("expires_at")?,
         is_spent: item.has("is_spent"),
     })

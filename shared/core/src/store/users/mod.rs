@@ -1,7 +1,7 @@
 //! Users. Each has one item, and their email has an item that points to it.
 
 mod attributes;
-mod profile;
+pub(super) mod profile;
 mod scan;
 mod stamp;
 

@@ -6,7 +6,9 @@ use crate::model::{Locale, Name, Picture, Profile};
 use crate::outage::Outage;
 use crate::store::item::{Item, text};
 
-pub(super) fn attributes(profile: &Profile) -> impl Iterator<Item = (String, AttributeValue)> {
+pub(in crate::store) fn attributes(
+    profile: &Profile,
+) -> impl Iterator<Item = (String, AttributeValue)> {
     let fields = [
         ("display_name", profile.name.as_ref().map(Name::as_str)),
         ("picture_url", profile.picture.as_ref().map(Picture::as_str)),
@@ -17,7 +19,7 @@ pub(super) fn attributes(profile: &Profile) -> impl Iterator<Item = (String, Att
 
 /// Reads the profile. A field that this release would refuse counts as absent, because no profile
 /// is worth failing a login for.
-pub(super) fn read(item: &Item) -> Result<Profile, Outage> {
+pub(in crate::store) fn read(item: &Item) -> Result<Profile, Outage> {
     Ok(Profile {
         name: item.optional_text("display_name")?.and_then(|name| Name::parse(&name).ok()),
         picture: item.optional_text("picture_url")?.map(Picture::stored),

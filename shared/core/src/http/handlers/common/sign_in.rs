@@ -104,7 +104,10 @@ impl<'a> ClientOptions<'a> {
             replaced: cookie::refresh_tokens(&call.settings.cookie, request),
             device_tokens: Vec::new(),
             binding: options.bind_to.map_or(Binding::None, Binding::Named),
-            sign_up: SignUpDetails::default(),
+            sign_up: SignUpDetails {
+                profile: options.profile(),
+                accepts_terms: options.accepts_terms,
+            },
         }
     }
 

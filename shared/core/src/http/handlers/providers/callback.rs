@@ -6,7 +6,7 @@
 use pawl_oidc::Provider;
 use url::form_urlencoded;
 
-use super::{PROVIDER_NAME, REDIRECT, cookies, local_names, login_page};
+use super::{PROVIDER_NAME, REDIRECT, cookies, kept_name, local_names, login_page};
 use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
 use crate::flows::providers;
@@ -19,7 +19,10 @@ use crate::http::spec::{
 };
 use crate::http::{Request, cookie};
 use crate::settings::AppSettings;
-use crate::token::{LoginOptions, ProviderLoginToken, RefreshToken};
+use crate::token::{FirstLoginName, LoginOptions, ProviderLoginToken, RefreshToken};
+
+/// The parameter in which Pawl repeats the name from a posted callback.
+const POSTED_NAME: &str = "postedName";
 
 pub(super) const ROUTES: &[RouteSpec] = &[
     RouteSpec {
@@ -69,26 +72,58 @@ pub(super) const ROUTES: &[RouteSpec] = &[
     },
 ];
 
-impl RequestBody for Callback {
+/// The form that a provider posts to the callback.
+struct PostedForm(Vec<u8>);
+
+impl RequestBody for PostedForm {
     const CONTENT: Content = Content::Form(Schema::Named("ProviderAnswer"));
 
     fn read(request: &Request) -> Result<Self, Error> {
-        Ok(parse_callback(check_size(request)?))
+        Ok(Self(check_size(request)?.to_vec()))
     }
 }
 
 async fn by_query(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Redirect>, Error> {
     let provider = providers::named(call, request.path_parameter("name")).await?;
-    finish(call, &request, &provider, &parse_callback(request.query.as_bytes())).await
+    answer(call, &request, &provider, request.query.as_bytes()).await
 }
 
 /// This is the only route that takes a POST from another site. The login's cookie guards it.
 async fn by_form(
     call: &Call<'_>,
-    request: Incoming<'_, Callback>,
+    request: Incoming<'_, PostedForm>,
 ) -> Result<Answer<Redirect>, Error> {
     let provider = providers::named(call, request.path_parameter("name")).await?;
-    finish(call, &request, &provider, &request.body()?).await
+    answer(call, &request, &provider, &request.body()?.0).await
+}
+
+/// Finishes the login. If that does not succeed, the browser keeps the name that the callback had.
+async fn answer(
+    call: &Call<'_>,
+    request: &Request,
+    provider: &Provider,
+    form: &[u8],
+) -> Result<Answer<Redirect>, Error> {
+    let settings = &call.settings.cookie;
+    let callback = parse_callback(provider, form, kept_name::read(settings, request));
+    let is_own_login = cookies::has_login(settings, request, &callback.state);
+    Ok(match (finish(call, request, provider, &callback).await?, &callback.name) {
+        (Finished::Succeeded(answer), _)
+            if callback.kept_name.is_some() && provider.posts_user() =>
+        {
+            answer.with(|reply| kept_name::clear(reply, settings))
+        }
+        (Finished::NotYet(answer), Some(name)) if is_own_login => {
+            answer.with(|reply| kept_name::set(reply, settings, name))
+        }
+        (Finished::Succeeded(answer) | Finished::NotYet(answer), _) => answer,
+    })
+}
+
+/// The answer to a callback, by whether it has started a session or linked the identity.
+enum Finished {
+    Succeeded(Answer<Redirect>),
+    NotYet(Answer<Redirect>),
 }
 
 async fn finish(
@@ -96,31 +131,36 @@ async fn finish(
     request: &Request,
     provider: &Provider,
     callback: &Callback,
-) -> Result<Answer<Redirect>, Error> {
+) -> Result<Finished, Error> {
     let tokens = cookies::tokens(&call.settings.cookie, request);
     let token = match redirect::find(call, provider, &callback.state, &tokens).await {
         Ok(Some(token)) => token,
         // A browser sends no `Lax` cookie with a POST from another site, but does with the GET after it.
-        Ok(None) if request.method == "POST" => {
-            return Ok(Answer::redirect(&url_for_get(call, provider, callback)));
+        Ok(None) | Err(_) if request.method == "POST" => {
+            return Ok(Finished::NotYet(Answer::redirect(&url_for_get(call, provider, callback))));
         }
-        Ok(None) => return finish_without_cookie(call, request, provider).await,
+        Ok(None) => {
+            return finish_without_cookie(call, request, provider).await.map(Finished::NotYet);
+        }
         Err(outage) => {
             let options = LoginOptions::default();
-            return login_page::show_error(call, request, provider, &options, outage.into());
+            let answer = login_page::show_error(call, request, provider, &options, outage.into())?;
+            return Ok(Finished::NotYet(answer));
         }
     };
     let options = &token.payload.options;
     let client = ClientOptions::of_navigation(call, request, options);
-    let answer = match redirect::finish(call, provider, &token, callback, &client.context()).await {
+    let end_login = |reply| cookies::clear(reply, &call.settings.cookie, &token);
+    Ok(match redirect::finish(call, provider, &token, callback, &client.context()).await {
         Ok(started) => {
             let app = call.section::<AppSettings>()?.at_host(request.header("host"));
             let answer = Answer::redirect(&app.onward(options.return_to.as_deref()));
-            match started {
+            let answer = match started {
                 Some(started) => answer.with(|reply| client.set_cookies(call, reply, &started)),
                 // Linking a provider starts no session.
                 None => answer,
-            }
+            };
+            Finished::Succeeded(answer.with(end_login))
         }
         Err(Error::SecondFactorRequired { challenge: Some(challenge), methods }) => {
             let url = login_page::url(call, request, provider, options)?;
@@ -128,12 +168,14 @@ async fn finish(
             let challenge = challenge.expose();
             let methods = methods.join(",");
             // The challenge goes in the fragment, which no server sees.
-            Answer::redirect(&format!("{url}#challenge={challenge}{tab}&methods={methods}"))
+            let url = format!("{url}#challenge={challenge}{tab}&methods={methods}");
+            Finished::NotYet(Answer::redirect(&url).with(end_login))
         }
         // The cookie stays, so the user can press Back and try again.
-        Err(error) => return login_page::show_error(call, request, provider, options, error),
-    };
-    Ok(answer.with(|reply| cookies::clear(reply, &call.settings.cookie, &token)))
+        Err(error) => {
+            Finished::NotYet(login_page::show_error(call, request, provider, options, error)?)
+        }
+    })
 }
 
 /// Answers a callback that came without its cookie. The login may have expired, have finished already,
@@ -162,23 +204,33 @@ async fn has_new_session(call: &Call<'_>, request: &Request) -> bool {
     tokens.any(|token| call.now() < token.session().started_at() + ProviderLoginToken::LIFETIME)
 }
 
-fn parse_callback(form: &[u8]) -> Callback {
+fn parse_callback(provider: &Provider, form: &[u8], kept_name: Option<FirstLoginName>) -> Callback {
     let field = |name: &str| {
         form_urlencoded::parse(form)
             .find(|(key, _)| key == name)
             .map(|(_, value)| value.into_owned())
     };
+    let posted = field("user").and_then(|json| FirstLoginName::posted(provider, &json));
+    let repeated = || FirstLoginName::parse(&field(POSTED_NAME).filter(|_| provider.posts_user())?);
     Callback {
         state: field("state").unwrap_or_default(),
         code: field("code").filter(|code| !code.is_empty()),
         issuer: field("iss"),
         error: field("error"),
+        name: posted.or_else(repeated),
+        kept_name,
     }
 }
 
 /// The URL that repeats a posted callback as a GET.
 fn url_for_get(call: &Call<'_>, provider: &Provider, callback: &Callback) -> String {
-    let fields = [("code", &callback.code), ("iss", &callback.issuer), ("error", &callback.error)];
+    let name = callback.name.as_ref().map(FirstLoginName::to_text);
+    let fields = [
+        ("code", &callback.code),
+        ("iss", &callback.issuer),
+        ("error", &callback.error),
+        (POSTED_NAME, &name),
+    ];
     let mut query = form_urlencoded::Serializer::new(String::new());
     query
         .append_pair("state", &callback.state)

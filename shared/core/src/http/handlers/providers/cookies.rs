@@ -13,9 +13,19 @@ use crate::token::ProviderLoginToken;
 
 /// The room for all these cookies. Without a limit, abandoned logins would overflow a gateway's headers.
 const MAX_BYTES: usize = 4096;
+/// How much of a login's id is in the name of its cookie.
+const ID_BYTES_IN_NAME: usize = 6;
 
 pub(super) fn tokens<'a>(settings: &CookieSettings, request: &'a Request) -> Vec<&'a str> {
     in_request(settings, request).into_iter().map(|(_, value)| value).collect()
+}
+
+/// Whether this browser has the cookie of the login with this `state`. It needs no key, because only
+/// the cookie's name is compared, which a stranger cannot guess.
+pub(super) fn has_login(settings: &CookieSettings, request: &Request, state: &str) -> bool {
+    let Some(start) = state.get(..2 * ID_BYTES_IN_NAME) else { return false };
+    let expected = [prefix(settings), start].concat();
+    in_request(settings, request).iter().any(|(name, _)| *name == expected)
 }
 
 /// Sets a login's cookie, and deletes the oldest others if there is no room for them.
@@ -49,7 +59,7 @@ fn in_request<'a>(settings: &CookieSettings, request: &'a Request) -> Vec<(&'a s
 }
 
 /// The cookie is always `Lax`, so that the browser sends it when it comes back from the provider.
-fn cookie(settings: &CookieSettings, name: &str, value: &str, seconds: u64) -> String {
+pub(super) fn cookie(settings: &CookieSettings, name: &str, value: &str, seconds: u64) -> String {
     Cookie::build((name, value))
         .path("/")
         .http_only(true)
@@ -60,7 +70,7 @@ fn cookie(settings: &CookieSettings, name: &str, value: &str, seconds: u64) -> S
 }
 
 fn name(settings: &CookieSettings, token: &ProviderLoginToken) -> String {
-    [prefix(settings), &hex::encode(&token.payload.id[..6])].concat()
+    [prefix(settings), &hex::encode(&token.payload.id[..ID_BYTES_IN_NAME])].concat()
 }
 
 fn prefix(settings: &CookieSettings) -> &'static str {

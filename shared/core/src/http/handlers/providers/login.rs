@@ -7,13 +7,14 @@ use crate::flows::providers::{self, VerifiedIdentity, redirect};
 use crate::http::Request;
 use crate::http::body::invalid;
 use crate::http::handlers::common::fields::{DPOP, RETURN_TO_QUERY, THUMBPRINT, parse_thumbprint};
+use crate::http::handlers::common::profile::SignUpFields;
 use crate::http::handlers::common::sign_in::{ClientOptions, REMEMBER, SignInOptions};
 use crate::http::handlers::common::transport::SignedInBody;
 use crate::http::spec::{
-    Access, Answer, Function, Gateway, Incoming, Parameter, Redirect, RouteSpec, Schema, Success,
-    answer, handler, request,
+    Access, Answer, Described, Function, Gateway, Incoming, Parameter, Redirect, RouteSpec, Schema,
+    Success, answer, handler, request,
 };
-use crate::model::Invalid;
+use crate::model::{Invalid, Locale, Name};
 use crate::settings::AppSettings;
 use crate::token::LoginOptions;
 
@@ -44,6 +45,9 @@ pub(super) const ROUTES: &[RouteSpec] = &[
             Parameter::query("remember", REMEMBER),
             Parameter::query("dpop_jkt", THUMBPRINT),
             TAB,
+            NAME,
+            LOCALE,
+            ACCEPT_TERMS,
         ],
         handler: handler!(begin),
         success: REDIRECT,
@@ -95,6 +99,14 @@ const TAB: Parameter = Parameter::query(
 )
 .described("A random value, which comes back beside a challenge.");
 
+const NAME: Parameter = Parameter::query("name", <Name as Described>::SCHEMA)
+    .described("The name for a new account. Without it, the provider's is taken.");
+const LOCALE: Parameter = Parameter::query("locale", <Locale as Described>::SCHEMA)
+    .described("The language for a new account. Without it, the provider's is taken.");
+const ACCEPT_TERMS: Parameter =
+    Parameter::query("acceptTerms", Schema::Json(r#"{ "type": "boolean" }"#))
+        .described("With `PAWL_TERMS_URL`, an account is created only if this is true.");
+
 answer! {
     struct ProviderList {
         providers: Vec<Provider>,
@@ -140,6 +152,7 @@ request! {
         id_token as "idToken": String,
         #[schema(Schema::NON_EMPTY)]
         nonce: String,
+        sign_up: SignUpFields,
         options: SignInOptions,
     }
 }
@@ -154,9 +167,12 @@ async fn with_id_token(
         return Err(invalid("`nonce` must not be empty."));
     }
     let client = ClientOptions::with_required_dpop(call, &request, &body.options).await?;
+    let client = client.with_sign_up(body.sign_up.into_details());
+    let context = client.context();
     let identity =
         VerifiedIdentity::by_token(call, &provider, body.id_token.trim(), &body.nonce).await?;
-    let started = providers::login::log_in(call, &identity, &client.context()).await?;
+    let identity = identity.with_profile(context.sign_up.profile.clone());
+    let started = providers::login::log_in(call, &identity, &context).await?;
     Ok(client.answer(call, &started))
 }
 
@@ -171,5 +187,27 @@ fn login_options(app: &AppSettings, request: &Request) -> Result<LoginOptions, I
     let is_brief = given("remember").is_some_and(|flag| flag == "false");
     // An empty `dpop_jkt` is refused. It is a client's mistake, and must not give an unbound session.
     let bind_to = request.query_value("dpop_jkt").as_deref().map(parse_thumbprint).transpose()?;
-    Ok(LoginOptions { return_to, is_brief, tab, bind_to })
+    let typed = |name| given(name).filter(|text| !text.trim().is_empty());
+    let name = typed("name")
+        .map(|text| Name::parse(&text))
+        .transpose()
+        .map_err(|_| Invalid("`name` must be one line of at most 128 characters."))?;
+    let locale = typed("locale")
+        .map(|tag| Locale::parse(&tag))
+        .transpose()
+        .map_err(|_| Invalid("`locale` must be a language tag, such as de or pt-BR."))?;
+    let accepts_terms = match given("acceptTerms").as_deref() {
+        Some("true") => true,
+        Some("false") | None => false,
+        Some(_) => return Err(Invalid("`acceptTerms` must be true or false.")),
+    };
+    Ok(LoginOptions {
+        return_to,
+        is_brief,
+        tab,
+        bind_to,
+        name: name.map(|name| name.as_str().to_owned()),
+        locale: locale.map(|locale| locale.as_str().to_owned()),
+        accepts_terms,
+    })
 }

@@ -32,7 +32,8 @@ pub(super) fn show_error(
 }
 
 pub(super) fn redirect_with_error(call: &Call<'_>, mut url: Url, error: Error) -> Answer<Redirect> {
-    url.query_pairs_mut().append_pair("error", error.into_code(call));
+    let field = matches!(error, Error::TermsNotAccepted).then_some(("field", "acceptTerms"));
+    url.query_pairs_mut().append_pair("error", error.into_code(call)).extend_pairs(field);
     // Without a fragment of its own, the page would inherit the callback's, which may hold a token.
     Answer::redirect(&format!("{url}#"))
 }

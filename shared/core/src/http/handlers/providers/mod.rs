@@ -2,6 +2,7 @@
 
 mod callback;
 mod cookies;
+mod kept_name;
 mod linking;
 mod local_names;
 mod login;
