@@ -4,7 +4,8 @@
 //!
 //! 1. `formats` decodes the file, and splits it into records.
 //! 2. `translator` applies the rules of the system that wrote the file, which are in `systems`.
-//!    `credentials` reads the password hash and the second factors.
+//!    `credentials` reads the password hash and the second factors, and `profile` the name, the
+//!    picture, the language and the times.
 //! 3. `checks` validates the row, and `barred` decides whether its user may log in.
 //! 4. `write` stores the account.
 //!
@@ -15,6 +16,7 @@ mod barred;
 mod checks;
 mod credentials;
 mod formats;
+mod profile;
 pub mod read;
 mod record;
 mod systems;
@@ -64,11 +66,12 @@ const MAX_USERS_PER_TRANSACTION: usize = 4;
 #[command(after_help = EXAMPLES)]
 pub struct Import {
     /// The file, or `-` for standard input. It needs an email and a password hash, and may have id,
-    /// role, verified, disabled, claims, factors and identities
+    /// role, verified, disabled, claims, factors, identities, name, picture, locale and times
     file: PathBuf,
-    /// Read FIELD (email, hash, id, role, verified, totp, factors, identities, claims, disabled or
-    /// enabled) from the column NAME. An empty NAME leaves the field out. For a column that may bar
-    /// users, you can also give disabled-if=NAME=A,B, enabled-if=NAME=A,B or ignore=NAME
+    /// Read FIELD (email, hash, id, role, verified, totp, factors, identities, claims, disabled,
+    /// enabled, name, first-name, last-name, picture, locale, created, last-login or terms) from the
+    /// column NAME. An empty NAME leaves the field out. For a column that may bar users, you can also
+    /// give disabled-if=NAME=A,B, enabled-if=NAME=A,B or ignore=NAME
     #[arg(long = "column", visible_alias = "map", value_name = "FIELD=NAME")]
     columns: Vec<Mapping>,
     /// The system that wrote the file, or `plain` for a plain list of users [default: detected]

@@ -10,8 +10,10 @@ use super::credentials::secrets::Secrets;
 use super::credentials::{factors, hash};
 use super::formats::columns::Plan;
 use super::formats::source::Source;
+use super::profile;
 use super::record::limits::{CUT_SHORT, unreadable};
 use super::record::mapping::{Field, Mapping};
+use super::record::text::normalise;
 use super::record::values::{Record, Values};
 use super::systems::joins::Joins;
 use super::systems::row_builder::{ReadError, RowBuilder};
@@ -103,6 +105,10 @@ impl Translator {
         if values.non_user_kind.is_some() {
             return Ok(values);
         }
+        values.profile = profile::read(&cells, &values, self.system, mappings);
+        if self.system.is_pawl() {
+            trust_own_profile(&mut values)?;
+        }
         if Mapping::is_left_out(mappings, Field::Factors) {
             values.set(Field::Totp, String::new());
         }
@@ -116,7 +122,7 @@ impl Translator {
         }
         let mut hash = hash::in_pawl_format(&values, &mut self.secrets)?;
         // Pawl's own export already marks the hashes that are peppered.
-        let takes_pepper = hash.starts_with("$2") && self.system.name != tables::PAWL.name;
+        let takes_pepper = hash.starts_with("$2") && !self.system.is_pawl();
         if let Some(pepper) = self.secrets.pepper.as_ref().filter(|_| takes_pepper) {
             hash = spell::peppered(pepper, &hash);
         }
@@ -132,6 +138,21 @@ impl Translator {
         values.set(Field::Hash, hash);
         Ok(values)
     }
+}
+
+/// Takes the profile of Pawl's own export out of the searches for bars, hashes and factors. Otherwise
+/// a user who calls themselves "Banned" could stop the import.
+fn trust_own_profile(values: &mut Values) -> Result<(), ReadError> {
+    const COLUMNS: [&str; 6] =
+        ["name", "picture", "locale", "createdat", "lastloginat", "termsacceptedat"];
+    let is_of_profile = |name: &String| COLUMNS.contains(&normalise(name).as_str());
+    if values.truncated.iter().any(is_of_profile) {
+        return Err(CUT_SHORT.into());
+    }
+    for (_, text) in values.other_cells.iter_mut().filter(|(name, _)| is_of_profile(name)) {
+        text.clear();
+    }
+    Ok(())
 }
 
 fn recognise(

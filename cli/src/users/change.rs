@@ -3,9 +3,11 @@
 use clap::Subcommand;
 use pawl_core::flows::Call;
 use pawl_core::internal::Error as CoreError;
+use pawl_core::internal::Profile;
 use pawl_core::internal::operator::{self, Update};
 use pawl_core::model::{Account, Email, Role, UserId};
 
+use super::profile::ProfileArgs;
 use super::{claims, factors, identities, prompt};
 use crate::named_user::NamedUser;
 use crate::output::printable;
@@ -29,6 +31,8 @@ pub enum Change {
         /// The user's id [default: a random one]
         #[arg(long, value_parser = parse::id)]
         id: Option<UserId>,
+        #[command(flatten)]
+        profile: ProfileArgs,
     },
     /// Add a user without a password, and mail them a link to choose one. Run it again for a new
     /// link
@@ -40,6 +44,8 @@ pub enum Change {
         /// The user's id [default: a random one]
         #[arg(long, value_parser = parse::id)]
         id: Option<UserId>,
+        #[command(flatten)]
+        profile: ProfileArgs,
     },
     /// Mark a user's email as verified, if you know that the mailbox is theirs
     Verify {
@@ -67,6 +73,13 @@ pub enum Change {
         user: NamedUser,
         #[arg(value_parser = parse::role)]
         role: Role,
+    },
+    /// Set the name, the picture or the language. An empty value removes one
+    SetProfile {
+        #[command(flatten)]
+        user: NamedUser,
+        #[command(flatten)]
+        profile: ProfileArgs,
     },
     /// Replace the claims, which tokens show from their next refresh
     SetClaims {
@@ -124,15 +137,15 @@ impl Change {
             Ok::<_, Error>(operator::update(call, &id, update).await?)
         };
         Ok(match self {
-            Self::Create { email, role, id } => (
-                operator::create(call, email, prompt::password()?, id, role, Default::default())
-                    .await?,
-                "Created.",
-            ),
-            Self::Invite { user, role, id } => {
+            Self::Create { email, role, id, profile } => {
+                let password = prompt::password()?;
+                let profile = profile.into_profile();
+                (operator::create(call, email, password, id, role, profile).await?, "Created.")
+            }
+            Self::Invite { user, role, id, profile } => {
                 target.require_mail()?;
                 let message = if target.is_local() { INVITED_LOCALLY } else { INVITED };
-                (invite(call, &user, id, role).await?, message)
+                (invite(call, &user, id, role, profile.into_profile()).await?, message)
             }
             Self::Verify { user } => (update(user, Update::Verified).await?, VERIFIED),
             Self::SetEmail { user, email, verified } => {
@@ -149,6 +162,13 @@ impl Change {
             Self::SetRole { user, role } => {
                 let account = update(user, Update::Role(role)).await?;
                 (account, "Tokens show the role from their next refresh.")
+            }
+            Self::SetProfile { user, profile } => {
+                let edit = profile.into_edit();
+                if edit.is_empty() {
+                    return Err(Exit::Usage.because("give --name, --picture or --locale."));
+                }
+                (update(user, Update::Profile(edit)).await?, "The profile is set.")
             }
             Self::SetClaims { user, claims } => {
                 let account = update(user, Update::Claims(claims::read(&claims)?)).await?;
@@ -183,6 +203,7 @@ async fn invite(
     user: &NamedUser,
     id: Option<UserId>,
     role: Role,
+    profile: Profile,
 ) -> Result<Account, Error> {
     if let Some(account) = user.look_up(call).await? {
         operator::invite_again(call, &account).await?;
@@ -191,7 +212,7 @@ async fn invite(
     let email = user.email().map_err(|cause| {
         Exit::Usage.because(format!("no user has this id, and a new user needs an email. {cause}"))
     })?;
-    Ok(operator::invite(call, email, id, role, Default::default()).await?)
+    Ok(operator::invite(call, email, id, role, profile).await?)
 }
 
 async fn set_email(

@@ -15,7 +15,7 @@ use pawl_core::model::Account;
 use pawl_core::service::Service;
 use serde_json::{Value, json};
 
-use super::describe::describe;
+use super::describe::{describe, profile_fields, time_fields};
 use crate::audit::audited;
 use crate::backoff::retry_flow;
 use crate::output::{self, Format, printable};
@@ -25,10 +25,11 @@ use crate::{Error, Exit, accounts, hash_keys, identities, spreadsheet};
 
 /// The CSV header. It starts with a byte order mark, without which Excel reads UTF-8 as a code
 /// page.
-const CSV_HEADER: &str = "\u{feff}id,email,password_hash,role,disabled,email_verified,factors,pawl_identities,pawl_claims\r\n";
+const CSV_HEADER: &str = "\u{feff}id,email,password_hash,role,disabled,email_verified,factors,\
+    pawl_identities,pawl_claims,name,picture,locale,created_at,last_login_at,terms_accepted_at\r\n";
 
-/// Write every user, with their password hash, claims, factors and identities, to a file that only
-/// you can read
+/// Write every user, with their password hash, profile, claims, factors and identities, to a file
+/// that only you can read
 #[derive(Debug, clap::Args)]
 pub struct Export {
     file: PathBuf,
@@ -190,9 +191,12 @@ impl FileFormat {
         let factors = spreadsheet::cell(&factors_json.to_string());
         let identities = spreadsheet::cell(&identities.to_string());
         let claims = spreadsheet::cell(&escaped_json(&account.claims.members().clone().into()));
+        let profile = profile_fields(account).map(|(_, it)| spreadsheet::cell(it.unwrap_or("")));
+        let profile = profile.join(",");
+        let times = time_fields(account).map(|(_, time)| time.unwrap_or_default()).join(",");
         write!(
             file,
-            "{},{},{},{factors},{identities},{claims}\r\n",
+            "{},{},{},{factors},{identities},{claims},{profile},{times}\r\n",
             cells.join(","),
             user.disabled,
             account.email_verified

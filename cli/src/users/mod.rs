@@ -7,23 +7,23 @@ mod export;
 mod factors;
 mod hashes;
 mod identities;
+mod list;
+mod profile;
 mod prompt;
 
 use change::Change;
 use clap::Subcommand;
 use describe::describe;
-use futures_util::{TryStreamExt, future};
 use pawl_core::flows::Call;
 use pawl_core::internal::accounts::must_enrol;
-use pawl_core::service::Service;
 use serde_json::json;
 
+use crate::Error;
 use crate::audit::audited;
 use crate::import::Import;
 use crate::named_user::NamedUser;
-use crate::output::{self, Format, printable};
+use crate::output::{self, Format};
 use crate::target::TargetArgs;
-use crate::{Error, accounts};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,6 +31,7 @@ Examples:
   pawl users invite sam@example.com                   Mails a link to choose one
   pawl users set-password pat@example.com < password.txt
   pawl users set-email 42 pat@example.com --verified  A user is named by email or by id
+  pawl users set-profile pat@example.com --name 'Pat Lee' --locale de
   pawl users set-claims pat@example.com '{\"tenant\":\"acme\"}'
   pawl users disable pat@example.com --stack pawl
   pawl users remove-factors pat@example.com           For someone who has lost them all
@@ -53,7 +54,8 @@ pub struct Users {
 
 #[derive(Debug, Subcommand)]
 enum Action {
-    /// Show a user, their claims, their factors and their identities at providers, without the password hash
+    /// Show a user, their profile, their claims, their factors and their identities at providers,
+    /// without the password hash
     Show {
         #[command(flatten)]
         user: NamedUser,
@@ -90,7 +92,7 @@ impl Users {
             }
             Action::Export(export) => return export.run(&target, &service, format).await,
             Action::Hashes => return hashes::count(&service, format).await,
-            Action::List | Action::Import(_) => return list(&service, format).await,
+            Action::List | Action::Import(_) => return list::print(&service, format).await,
         };
         let mut user = describe(&account);
         if shows_login_methods {
@@ -103,6 +105,7 @@ impl Users {
         format.object(&["id", "email", "role", "disabled"], &user);
         if !format.json {
             format.object(&["verified"], &json!({ "verified": account.email_verified }));
+            profile::print(&account, format);
             if !account.claims.is_empty() {
                 format.object(&["claims"], &user);
             }
@@ -119,33 +122,4 @@ impl Users {
         }
         Ok(())
     }
-}
-
-/// Lists every user. It prints as it reads, since a table may hold millions.
-async fn list(service: &Service, format: Format) -> Result<(), Error> {
-    let line = |id: &str, role: &str, state: &str, email: &str| {
-        printable(&format!("{id:32}  {role:10}  {state:8}  {email}"))
-    };
-    output::result(if format.json { "[".to_owned() } else { line("ID", "ROLE", "STATE", "EMAIL") });
-    let mut separator = " ";
-    accounts::all(&service.store)
-        .try_for_each(|account| {
-            let user = &account.user;
-            output::result(if format.json {
-                format!("{}{}", std::mem::replace(&mut separator, ","), describe(&account))
-            } else {
-                line(
-                    user.id.as_str(),
-                    user.role.as_str(),
-                    if user.disabled { "disabled" } else { "enabled" },
-                    user.email.as_str(),
-                ) + if account.email_verified { "  (verified)" } else { "" }
-            });
-            future::ok(())
-        })
-        .await?;
-    if format.json {
-        output::result("]");
-    }
-    Ok(())
 }

@@ -12,6 +12,7 @@ mod import;
 mod key_races;
 mod keys;
 mod mail;
+mod profiles;
 mod providers;
 mod recovery;
 mod serve;

@@ -14,11 +14,11 @@ async fn a_user_made_before_the_server_starts_logs_in() {
         &format!("{PASSWORD}\r\n"),
         "users create Pat@Example.com --role admin --id 007 --json",
     );
-    let pat = json!({ "id": "007", "email": PAT, "role": "admin", "disabled": false, "emailVerified": false });
-    assert_eq!(created.succeeds().json(), pat);
+    let pat = json!({ "id": "007", "email": PAT, "role": "admin", "disabled": false, "emailVerified": false,
+        "createdAt": created.succeeds().json()["createdAt"].as_str().unwrap(), "lastLoginAt": null, "termsAcceptedAt": null });
+    assert_eq!(created.json(), pat);
 
     let server = shell.serve();
-    assert_eq!(server.new_session("pat").await.user_id, "007");
     let mut shown = pat.clone();
     shown["factors"] = json!({ "totp": false, "recoveryCodesLeft": 0, "passkeys": [] });
     shown["identities"] = json!([]);
@@ -31,8 +31,9 @@ async fn a_user_made_before_the_server_starts_logs_in() {
             .lines()
             .nth(1)
             .unwrap()
-            .ends_with("enabled   pat@example.com")
+            .contains("enabled   pat@example.com")
     );
+    assert_eq!(server.new_session("pat").await.user_id, "007");
 }
 
 #[test]

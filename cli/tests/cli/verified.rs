@@ -22,7 +22,7 @@ fn verified_and_invited_users_survive_export_and_import() {
     shell.run("users invite b@example.com").succeeds();
     shell.run("users verify c@example.com").fails(3, "no such user");
     assert!(shell.run("users verify a@example.com").succeeds().stdout.contains("verified  true"));
-    assert!(shell.run("users list").stdout.contains("a@example.com  (verified)\n"));
+    assert!(shell.run("users list").stdout.contains("a@example.com  (verified)  "));
 
     for kind in ["csv", "jsonl"] {
         shell.run(&format!("users export users.{kind}")).succeeds();

@@ -64,6 +64,8 @@ impl BarDetector {
         let mut mappings = mappings.to_vec();
         mappings.retain(|mapping| !matches!(mapping.purpose, Purpose::Field(_)));
         let unseen = mappings.iter().filter(|mapping| !mapping.name.is_empty()).cloned().collect();
+        // A column of the profile must exist, but its mapping says nothing about who is barred.
+        mappings.retain(|mapping| !matches!(mapping.purpose, Purpose::Profile(_)));
         Self { mappings, unseen, hints: HashMap::new(), is_wordpress, now }
     }
 
@@ -122,7 +124,7 @@ impl BarDetector {
     fn verdict(&self, path: &str, hint: NameHint, text: &str) -> Verdict {
         let cell = || CellKind::read(text, self.now);
         match self.purpose(path) {
-            Some(Purpose::Ignore | Purpose::Field(_)) => Verdict::Allowed,
+            Some(Purpose::Ignore | Purpose::Field(_) | Purpose::Profile(_)) => Verdict::Allowed,
             Some(Purpose::Flag(polarity)) => hint.rule_when_mapped(path).as_flag(polarity, cell()),
             Some(Purpose::Values(polarity, values)) => {
                 let is_listed = values.contains(&text.to_lowercase());

@@ -1,10 +1,13 @@
 //! Tells the operator what the import did with each column.
 
+use std::collections::BTreeSet;
+
 use crate::import::barred::BarDetector;
 use crate::import::credentials::enrolment::MustEnrol;
 use crate::import::formats::columns::NO_HASH;
 use crate::import::record::limits::MAX_NAMED;
 use crate::import::record::mapping::Field;
+use crate::import::record::profile::ProfileField;
 use crate::import::record::values::Values;
 use crate::import::systems::System;
 
@@ -16,6 +19,7 @@ pub struct Report {
     /// The format's word for columns: "columns" in CSV, and "fields" in JSON.
     noun: &'static str,
     sources: Vec<(Field, String)>,
+    profile_sources: BTreeSet<(ProfileField, String)>,
     barring: Vec<String>,
     unused: Vec<String>,
     /// The kinds of rows that are not users.
@@ -33,6 +37,7 @@ impl Report {
             system,
             noun,
             sources: Vec::new(),
+            profile_sources: BTreeSet::new(),
             barring: Vec::new(),
             unused: Vec::new(),
             skipped: Vec::new(),
@@ -60,6 +65,9 @@ impl Report {
             {
                 self.sources.push(source.clone());
             }
+        }
+        if self.profile_sources.len() < MAX_NAMED {
+            self.profile_sources.extend(values.profile.sources.iter().cloned());
         }
         for name in &values.unused {
             if !self.unused.contains(name) && !self.barring.contains(name) {
@@ -99,7 +107,13 @@ impl Report {
     pub fn notes(mut self, has_barred: impl Fn(&str) -> bool) -> Vec<String> {
         self.sources.sort_by_key(|(field, _)| *field as usize);
         let is_read = |name: &str| self.sources.iter().any(|(_, source)| source == name);
-        self.unused.retain(|name| !has_barred(name) && !is_read(name));
+        let is_of_profile = |name: &str| self.profile_sources.iter().any(|(_, own)| own == name);
+        self.unused.retain(|name| !has_barred(name) && !is_read(name) && !is_of_profile(name));
+        let profile = self.profile_sources.iter();
+        let profile =
+            Vec::from_iter(profile.map(|(field, name)| format!("{} from {name:?}", field.name())));
+        // Pawl's own export always has these columns, so there is nothing to say about them.
+        let reports_profile = !profile.is_empty() && !self.system.is_pawl();
         let sources = Vec::from_iter(
             self.sources.iter().map(|(field, name)| format!("{} from {name:?}", field.name())),
         );
@@ -117,6 +131,7 @@ impl Report {
             is_worth_reporting.then(|| system.description()),
             system.caveat.map(str::to_owned),
             (is_worth_reporting && !sources.is_empty()).then(|| format!("It takes {}.", sources.join(", "))),
+            reports_profile.then(|| format!("For the profile, it takes {}.", profile.join(", "))),
             (is_worth_reporting && !barring.is_empty()).then(|| format!("These {noun} say who is barred: {barring:?}.")),
             (!unused.is_empty()).then(|| format!("These {noun} are not imported: {unused:?}{more}.")),
             skipped,

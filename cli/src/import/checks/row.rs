@@ -1,6 +1,8 @@
 //! Validates the values of one row.
 
 use pawl_core::flows::factors::portable::Portable;
+use pawl_core::internal::Profile;
+use pawl_core::internal::accounts::Times;
 use pawl_core::model::{CustomClaims, Email, Invalid, Role, UserId};
 use pawl_core::password::PasswordHash;
 use pawl_core::time::{Clock, SystemClock};
@@ -27,6 +29,7 @@ pub struct Row {
     pub(crate) must_enrol: bool,
     pub(crate) identities: Identities,
     pub(crate) claims: CustomClaims,
+    pub(crate) profile: Box<(Profile, Times)>,
     /// Warnings about this user. Each completes a sentence that begins with their email.
     pub(crate) warnings: Vec<String>,
 }
@@ -57,6 +60,7 @@ impl Row {
                 .transpose()?
                 .unwrap_or_default(),
             claims: CustomClaims::default(),
+            profile: Box::new((values.profile.profile.clone(), values.profile.times)),
             warnings: values.warnings.clone(),
         })
     }

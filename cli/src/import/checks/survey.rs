@@ -68,6 +68,7 @@ pub fn survey(
     let mut columns = ColumnFindings::default();
     let mut losing_factors = AccountSet::default();
     let mut unread = UnreadRows::default();
+    let mut profile_losses = BTreeMap::new();
     for record in records {
         let Record { line, values } = record?;
         let values = match values {
@@ -89,6 +90,8 @@ pub fn survey(
         // A row that will be refused creates no account, so its findings do not matter.
         if let Ok(row) = findings.is_barred().and_then(|is_barred| Row::parse(&values, is_barred)) {
             columns.add(line, findings);
+            let losses = values.profile.losses.iter().map(|(name, how)| format!("{name:?} {how}"));
+            RowCount::count(&mut profile_losses, losses.collect(), line);
             report.without_password += u64::from(values.get(Field::Hash).is_empty());
             if values.loses_factor && row.factors.is_none() {
                 losing_factors.0.extend(account(&values));
@@ -116,6 +119,8 @@ pub fn survey(
     notes.extend(columns.barred_by.iter().take(MAX_NAMED).map(|(name, rows)| {
         format!("{name:?} bars the user in {rows}. Barred users are imported as disabled.")
     }));
+    let losses = profile_losses.iter().take(MAX_NAMED);
+    notes.extend(losses.map(|(loss, rows)| format!("warning: In {rows}: {loss}.")));
     Ok(Survey { barred, losing_factors, needs })
 }
 

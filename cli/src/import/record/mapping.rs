@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use super::profile::{PROFILE_FIELDS, ProfileField};
 use super::text::normalise;
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -82,6 +83,7 @@ impl Polarity {
 #[derive(Clone, Debug, Eq, PartialEq)]
 pub enum Purpose {
     Field(Field),
+    Profile(ProfileField),
     /// `disabled=NAME` or `enabled=NAME`.
     Flag(Polarity),
     /// `disabled-if=NAME=A,B` or `enabled-if=NAME=A,B`, with the values in lower case.
@@ -106,8 +108,13 @@ impl FromStr for Mapping {
         let known = FIELDS
             .iter()
             .find(|(_, flag, usual, _)| *flag == field || usual.contains(&field.as_str()));
+        let of_profile = PROFILE_FIELDS
+            .iter()
+            .find(|(_, flag, usual)| normalise(flag) == field || usual.contains(&field.as_str()));
         let (purpose, name) = if let Some((field, ..)) = known {
             (Purpose::Field(*field), name)
+        } else if let Some((field, ..)) = of_profile {
+            (Purpose::Profile(*field), name)
         } else if let Some(polarity) = Polarity::of(&field) {
             (Purpose::Flag(polarity), name)
         } else if let Some(polarity) = field.strip_suffix("if").and_then(Polarity::of) {
@@ -121,7 +128,8 @@ impl FromStr for Mapping {
             (Purpose::Ignore, name)
         } else {
             return Err(
-                "FIELD must be email, hash, id, role, verified, totp, factors, identities, claims, disabled or enabled. \
+                "FIELD must be email, hash, id, role, verified, totp, factors, identities, claims, disabled or enabled, \
+                        or name, first-name, last-name, picture, locale, created, last-login or terms. \
                         With a NAME, it may be disabled-if, enabled-if or ignore",
             );
         };
@@ -133,6 +141,12 @@ impl Mapping {
     /// Returns the column that the operator named for a field. The last mapping wins.
     pub(crate) fn column_for(mappings: &[Self], field: Field) -> Option<&str> {
         let mapping = mappings.iter().rfind(|mapping| mapping.purpose == Purpose::Field(field));
+        mapping.map(|mapping| mapping.name.as_str())
+    }
+
+    /// Returns the column that the operator named for a field of the profile.
+    pub(crate) fn profile_column_for(mappings: &[Self], field: ProfileField) -> Option<&str> {
+        let mapping = mappings.iter().rfind(|mapping| mapping.purpose == Purpose::Profile(field));
         mapping.map(|mapping| mapping.name.as_str())
     }
 

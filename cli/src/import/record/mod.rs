@@ -5,5 +5,6 @@ pub mod fingerprint;
 pub mod limits;
 pub mod mapping;
 pub mod members;
+pub mod profile;
 pub mod text;
 pub mod values;

@@ -2,6 +2,7 @@
 
 use super::cells::Cells;
 use super::mapping::{FIELDS, Field};
+use super::profile::ProfileValues;
 
 /// One row as a format's reader returns it: its first line, and its values or why they cannot be
 /// read.
@@ -32,6 +33,9 @@ pub struct Values {
     pub unused: Vec<String>,
     /// The columns that are missing because the file stops in the middle of the row.
     pub truncated: Vec<String>,
+    /// Whether every text begins with an apostrophe that is no part of it, as in Auth0's CSV.
+    pub has_apostrophes: bool,
+    pub profile: ProfileValues,
 }
 
 impl Values {

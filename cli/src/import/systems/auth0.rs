@@ -13,6 +13,7 @@ pub const SYSTEM: System = System {
     recognises,
     provides: &[Field::Email, Field::Id, Field::Hash],
     read,
+    profile_objects: &["user_metadata"],
     caveat: Some(
         "warning: Auth0's export of hashes has no bans. Unless these rows have `blocked`, nobody is barred.",
     ),
@@ -70,6 +71,7 @@ fn read_with_whole_ids(row: &mut RowBuilder<'_>) -> Result<(), ReadError> {
 fn strip_apostrophes<'a>(row: &mut RowBuilder<'a>, id_column: &str) -> &'a str {
     let id = row.cells.text(id_column);
     let Some(id) = id.strip_prefix('\'') else { return id };
+    row.values.has_apostrophes = true;
     let email = row.values.get(Field::Email);
     row.values.set(Field::Email, email.strip_prefix('\'').unwrap_or(email).to_owned());
     id

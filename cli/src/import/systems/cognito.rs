@@ -17,6 +17,7 @@ pub const SYSTEM: System = System {
     recognises,
     provides: &[Field::Email, Field::Id, Field::Hash],
     read,
+    profile_objects: &["UserAttributes", "Attributes"],
     caveat: Some(
         "Cognito's list has no groups. Custom attributes become claims: if users could write their own, give --column claims=.",
     ),
@@ -27,7 +28,7 @@ const HIDES_MFA: &str = "warning: Cognito's list does not show who has MFA, so t
     Import what `aws cognito-idp admin-get-user` prints for each user, or give --must-enrol everyone.";
 const NO_SUB: &str = "The row lacks the user's Username or sub, which Pawl needs to check their password at the pool. \
     Export with `aws cognito-idp list-users`, and all attributes.";
-/// The attributes that are imported, apart from the custom ones.
+/// The attributes that are imported, apart from the custom ones and those of the profile.
 const READ: [&str; 4] = ["sub", "email", "email_verified", "identities"];
 
 fn recognises(row: &Cells) -> bool {

@@ -15,6 +15,7 @@ pub const SYSTEM: System = System {
     recognises: |row| is_dumped(row) || is_table(row),
     provides: &[Field::Email, Field::Hash],
     read,
+    trusted_objects: &["fields"],
     collect_joins: Some(collect_joins),
     ..PLAIN
 };

@@ -12,6 +12,7 @@ pub const SYSTEM: System = System {
     recognises,
     provides: &[Field::Email, Field::Id, Field::Hash],
     read,
+    trusted_objects: &["metadata"],
     caveat: Some(
         "Firebase exports no hash for a user who was imported there with another kind, until they log in there.",
     ),

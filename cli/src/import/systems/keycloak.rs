@@ -17,6 +17,7 @@ pub const SYSTEM: System = System {
     },
     provides: &[Field::Email, Field::Hash],
     read,
+    profile_objects: &["attributes"],
     caveat: Some(
         "Only a user's own realm roles are read: no role of a client, of a group or of a composite. \
          Nor are federatedUsers, whose directory has their passwords.",

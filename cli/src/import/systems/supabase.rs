@@ -1,7 +1,7 @@
 //! Reads Supabase's `auth.users`. Each user may have their `auth.identities` and `auth.mfa_factors`
 //! as JSON lists.
 //!
-//! Users can write their own `raw_user_meta_data`, so nothing is taken from it.
+//! Users can write their own `raw_user_meta_data`, so only their profile is taken from it.
 
 use super::row_builder::{ReadError, RowBuilder};
 use super::system::{PLAIN, System};
@@ -13,6 +13,7 @@ pub const SYSTEM: System = System {
     recognises,
     provides: &[Field::Role],
     read,
+    profile_objects: &["raw_user_meta_data", "user_metadata"],
     source_of_hashes: Some(
         "Supabase's admin API never has them. Export the table auth.users, with its encrypted_password.",
     ),

@@ -21,6 +21,10 @@ pub struct System {
     pub collect_joins: Option<fn(&Cells, &mut Joins)>,
     /// The names of the lists beside the users whose rows also go to `collect_joins`.
     pub lists: &'static [&'static str],
+    /// The objects in a row that hold a name, a picture or a language under its usual name.
+    pub profile_objects: &'static [&'static str],
+    /// The objects that may also hold the account's times, because users cannot write to them.
+    pub trusted_objects: &'static [&'static str],
     /// A note for the operator about what the export lacks.
     pub caveat: Option<&'static str>,
     /// Advice on how to export the password hashes, for an operator whose file has none.
@@ -35,6 +39,8 @@ pub const PLAIN: System = System {
     read: |_| Ok(()),
     collect_joins: None,
     lists: &[],
+    profile_objects: &[],
+    trusted_objects: &[],
     caveat: None,
     source_of_hashes: None,
 };
@@ -47,6 +53,10 @@ impl System {
                 "The file is read as an export of {name}. If it is none, give --from plain."
             ),
         }
+    }
+
+    pub fn is_pawl(&self) -> bool {
+        self.name == PAWL_NAME
     }
 
     pub fn is_plain(&self) -> bool {

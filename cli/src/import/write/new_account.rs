@@ -2,7 +2,7 @@
 
 use pawl_core::flows::factors::portable::Portable;
 use pawl_core::internal::Error as CoreError;
-use pawl_core::internal::accounts::require_factor;
+use pawl_core::internal::accounts::{require_factor, with_profile};
 use pawl_core::model::{Account, User};
 
 use crate::import::checks::row::Row;
@@ -30,13 +30,16 @@ impl NewAccount {
             must_enrol,
             identities,
             claims,
+            profile,
             warnings,
         } = row;
         let new = User::new(email, hash)?;
         let has_id = id.is_some();
         let user =
             User { id: id.unwrap_or(new.id), role: role.unwrap_or(new.role), disabled, ..new };
-        let mut account = Account::new(user).with_identities(identities.linked)?;
+        let account = Account::new(user).with_identities(identities.linked)?;
+        let (profile, times) = *profile;
+        let mut account = with_profile(account, profile, times);
         let factors = *factors.unwrap_or_default();
         account.email_verified = verified;
         account.claims = claims;

@@ -75,15 +75,18 @@ fn clerks_api_and_sdk_give_the_primary_email_the_ban_and_the_identities() {
 #[test]
 fn firebases_admin_sdk_gives_what_its_cli_does() {
     let [hash, salt] = firebase_hash();
+    let metadata = json!({ "creationTime": "Sun, 13 Sep 2020 12:26:40 GMT", "lastSignInTime": "Tue, 14 Nov 2023 22:13:20 GMT" });
     let user = json!({
         "uid": "fb0", "email": "active@example.com", "emailVerified": true, "disabled": false,
         "passwordHash": hash.replace('/', "_").replace('+', "-"), "passwordSalt": salt,
+        "displayName": "Doe, Zoë", "metadata": metadata,
         "customClaims": { "role": "admin", "tenant": "acme" },
         "tokensValidAfterTime": "Tue, 14 Nov 2023 22:13:20 GMT",
         "providerData": [{ "uid": "active@example.com", "providerId": "password" }],
     });
     let social = json!({
         "uid": "fb3", "email": "passwordless@example.com", "emailVerified": true,
+        "displayName": "Doe, Zoë", "metadata": metadata,
         "providerData": [{ "uid": "107691503500061507151", "providerId": "google.com" }],
     });
     let (users, _) = imported(json!({ "users": [user, social] }), flags_for("firebase"));
@@ -95,14 +98,16 @@ fn firebases_admin_sdk_gives_what_its_cli_does() {
 
 #[test]
 fn cognitos_users_keep_their_passwords_in_a_csv_and_in_lower_case() {
-    let expected = imported(export("cognito.json"), "").0["active"].clone();
+    // The files below have no times.
+    let flags = "--column created=";
+    let expected = imported(export("cognito.json"), flags).0["active"].clone();
     for file in [
         "cognito:username,sub,email,email_verified,custom:tenant\nactive,c0-0,active@example.com,true,acme\n".to_owned(),
         "Username,UserStatus,Enabled,sub,email,email_verified,custom:tenant\nactive,CONFIRMED,True,c0-0,active@example.com,true,acme\n".to_owned(),
         "USERNAME,User Status,SUB,Email,Email Verified,custom:tenant\nactive,CONFIRMED,c0-0,active@example.com,TRUE,acme\n".to_owned(),
         export("cognito.json").replace("\"Name\"", "\"name\"").replace("\"Value\"", "\"value\""),
     ] {
-        assert_eq!(imported(&file, "").0["active"], expected, "{file}");
+        assert_eq!(imported(&file, flags).0["active"], expected, "{file}");
     }
     let with_phone = export("cognito.json").replace("custom:tenant", "phone_number");
     assert!(imported(with_phone, "").1.contains("\"Attributes.phone_number\""));

@@ -8,6 +8,7 @@ mod forms;
 mod keys;
 mod lookalikes;
 mod pages;
+mod profiles;
 mod saving;
 
 use std::collections::BTreeMap;

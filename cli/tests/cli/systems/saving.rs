@@ -29,7 +29,10 @@ fn another_encoding_other_line_ends_or_a_spreadsheet_give_the_same_users() {
         let text = export(name);
         let read = |bytes: &[u8]| {
             let shell = shell();
-            import(&shell, bytes, flags_for(name)).succeeds();
+            // A spreadsheet drops digits of Firebase's times, which are long numbers.
+            let times =
+                if name == "firebase.csv" { "--column created= --column last-login=" } else { "" };
+            import(&shell, bytes, &format!("{} {times}", flags_for(name))).succeeds();
             users(&shell)
         };
         let utf_16 = format!("\u{feff}{}", text.replace('\n', "\r\n"));

@@ -3,8 +3,9 @@
 use crate::error::Error;
 use crate::flows::factors::portable::Portable;
 use crate::flows::{Call, factors, providers};
-use crate::model::{Account, UserId};
+use crate::model::{Account, Profile, UserId};
 use crate::store::{Created, Store};
+use crate::time::Timestamp;
 
 /// Marks a user who had a second factor in the system that they come from. They must enrol an
 /// authenticator app before any login gives them a session.
@@ -15,6 +16,30 @@ pub fn require_factor(account: Account) -> Account {
 /// Whether the user has been marked by [`require_factor`], and has no factor yet.
 pub fn must_enrol(account: &Account) -> bool {
     account.must_enrol()
+}
+
+/// When an account was created, when its user last logged in, and when they accepted the terms.
+/// Each is `None` if it is not known.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Times {
+    pub created_at: Option<Timestamp>,
+    pub last_login_at: Option<Timestamp>,
+    pub terms_accepted_at: Option<Timestamp>,
+}
+
+pub fn profile(account: &Account) -> &Profile {
+    &account.profile
+}
+
+pub fn times(account: &Account) -> Times {
+    let Account { created_at, last_login_at, terms_accepted_at, .. } = *account;
+    Times { created_at, last_login_at, terms_accepted_at }
+}
+
+/// Sets the profile and the times of an account that is about to be imported.
+pub fn with_profile(account: Account, profile: Profile, times: Times) -> Account {
+    let Times { created_at, last_login_at, terms_accepted_at } = times;
+    Account { profile, created_at, last_login_at, terms_accepted_at, ..account }
 }
 
 /// Stores a new account with its identities and factors, in one write. It overwrites nothing.
