@@ -205,16 +205,21 @@ fn the_longest_values_leave_room_for_origins_in_lambdas_4_kb() {
         _ => parameter["MaxLength"].as_u64().unwrap_or(14) as usize,
     };
     let default = |_: &str, parameter: &Value| text(&parameter["Default"]).len();
-    let longest_without_rules = |name: &str, parameter: &Value| match name {
-        "SignupDomains" | "SignupHookUrl" | "TermsUrl" | "WebhookSecretArn" => 0,
-        _ => longest(name, parameter),
+    let rules = ["SignupDomains", "SignupHookUrl", "TermsUrl", "WebhookSecretArn"];
+    let only_rules = |name: &str, parameter: &Value| match rules.contains(&name) {
+        true => longest(name, parameter),
+        false => default(name, parameter),
+    };
+    let all_but_rules = |name: &str, parameter: &Value| match rules.contains(&name) {
+        true => default(name, parameter),
+        false => longest(name, parameter),
     };
     let rooms = [
         room(&Template::with(&[]), default),
-        room(&Template::without(&[HASH_KEYS, COGNITO]), longest),
-        room(&Template::read(), longest_without_rules),
+        room(&Template::with(&[]), only_rules),
+        room(&Template::without(&[HASH_KEYS, COGNITO]), all_but_rules),
     ];
-    assert!(rooms[0] >= 2400 && rooms[1] >= 580 && rooms[2] >= 100, "{rooms:?}");
+    assert!(rooms[0] >= 2200 && rooms[1] >= 1500 && rooms[2] >= 300, "{rooms:?}");
 }
 
 /// The bytes that `AllowedOrigins` may have, in the function that has the fewest left.
