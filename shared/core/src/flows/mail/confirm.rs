@@ -15,6 +15,8 @@ pub(crate) async fn sign_up(
     context: &LoginContext<'_>,
 ) -> Result<StartedSession, Error> {
     let link = ValidLink::check(call, token, &[Purpose::SignUp]).await?;
+    gate::sign_up::demand_allowed_domain(call, link.email()?)?;
+    gate::sign_up::demand_terms(call, &context.sign_up)?;
     let password = new_password::check(call, password, link.email()?).await?;
     let proof = gate::link::sign_up(call, &link, password).await?;
     gate::prepare_and_store(call, proof, context).await
