@@ -9,7 +9,8 @@ use pawl_tests::{Answer, PASSWORD, Pawl};
 use serde_json::Value;
 
 pub fn claims(answer: &Answer) -> Value {
-    let claims = URL_SAFE_NO_PAD.decode(answer.text("accessToken").split('.').nth(1).unwrap()).unwrap();
+    let claims =
+        URL_SAFE_NO_PAD.decode(answer.text("accessToken").split('.').nth(1).unwrap()).unwrap();
     serde_json::from_slice(&claims).unwrap()
 }
 

@@ -205,7 +205,7 @@ fn the_longest_values_leave_room_for_origins_in_lambdas_4_kb() {
         _ => parameter["MaxLength"].as_u64().unwrap_or(14) as usize,
     };
     let default = |_: &str, parameter: &Value| text(&parameter["Default"]).len();
-    let rules = ["SignupDomains", "SignupHookUrl", "TermsUrl", "WebhookSecretArn"];
+    let rules = ["SignupDomains", "SignupHookUrl", "TermsUrl", "WebhookSecretArn", "WebhookUrl"];
     let only_rules = |name: &str, parameter: &Value| match rules.contains(&name) {
         true => longest(name, parameter),
         false => default(name, parameter),
