@@ -194,7 +194,7 @@ Parameters:
     MaxLength: 96
     AllowedPattern: '[a-z]{2,3}(-[A-Za-z0-9]{2,8})*(, ?[a-z]{2,3}(-[A-Za-z0-9]{2,8})*)*'
   EmailLogin:
-    Description: "Whether people may log in by a link in a mail."
+    Description: "Whether people may log in by a link or a code in a mail, and sign up without a password."
     Type: String
     Default: "false"
     AllowedValues: ["true", "false"]
@@ -294,6 +294,11 @@ Parameters:
     Type: String
     Default: "10/900"
     AllowedPattern: '(\d{1,4}|10000)(/[1-9]\d{0,7})?'
+  WrongCodesPerEmail:
+    Description: "Limits wrong mailed codes for one email, over all its challenges. Write it as attempts/seconds."
+    Type: String
+    Default: "20/3600"
+    AllowedPattern: '(\d{1,4}|10000)(/[1-9]\d{0,7})?'
   RegistrationsPerAddress:
     Description: "Limits registrations from one IP address. Write it as attempts/seconds."
     Type: String
@@ -322,6 +327,11 @@ Parameters:
   # end generated: parameters of settings
   Totp:
     Description: Whether people may use an authenticator app. Leave it on once anyone has one. Off and on again makes a new secret, and their codes fail until you copy the old one into it.
+    Type: String
+    Default: "false"
+    AllowedValues: ["true", "false"]
+  EmailCodes:
+    Description: Whether a mail for a login, a sign-up or a reset may carry a code of eight digits in place of a link. It needs a MailFrom.
     Type: String
     Default: "false"
     AllowedValues: ["true", "false"]
@@ -405,6 +415,8 @@ Rules:
         AssertDescription: Registration verified needs a MailFrom.
       - Assert: !Equals [!Ref EmailLogin, "false"]
         AssertDescription: EmailLogin needs a MailFrom.
+      - Assert: !Equals [!Ref EmailCodes, "false"]
+        AssertDescription: EmailCodes needs a MailFrom.
       - Assert: !And [!Equals [!Ref SmtpUrlArn, ""], !Equals [!Ref MailWordingArn, ""]]
         AssertDescription: SmtpUrlArn and MailWordingArn need a MailFrom.
   SignedCallsNeedSecret:
@@ -441,6 +453,7 @@ Conditions:
   HasSmtp: !Not [!Equals [!Ref SmtpUrlArn, ""]]
   HasSes: !And [!Condition HasMail, !Not [!Condition HasSmtp]]
   HasWording: !Not [!Equals [!Ref MailWordingArn, ""]]
+  HasEmailCodes: !Equals [!Ref EmailCodes, "true"]
   HasTotp: !Equals [!Ref Totp, "true"]
   HasProviders: !Not [!Equals [!Ref ProvidersArn, ""]]
   HasHashKeys: !Equals [!Ref HashKeys, "true"]
@@ -544,6 +557,16 @@ Resources:
     UpdateReplacePolicy: Retain
     Properties:
       Description: The keys of Pawl's TOTP seeds. Change them with pawl keys. Without this secret, no enrolled authenticator app works.
+      GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
+
+  # A code lasts ten minutes, so nothing is lost when this secret is deleted or replaced.
+  EmailCodeSecret:
+    Type: AWS::SecretsManager::Secret
+    Condition: HasEmailCodes
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties:
+      Description: The key of the codes that Pawl mails.
       GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
 
   # Never edit SecretString: any change would overwrite the keys that imports have stored.
@@ -734,6 +757,7 @@ Resources:
         Variables:
           <<: [*tableAndBothSecrets, *toOutbox, *imported]
           PAWL_FACTOR_SECRET_ARN: &factorSecret !If [HasTotp, !Ref FactorSecret, ""]
+          PAWL_EMAIL_CODE_SECRET_ARN: &emailCodeSecret !If [HasEmailCodes, !Ref EmailCodeSecret, ""]
           # generated: variables of account
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
           PAWL_PWNED_PASSWORDS: !Ref PwnedPasswords
@@ -751,6 +775,7 @@ Resources:
           PAWL_PASSKEY_RP_ID: !Ref PasskeyRpId
           PAWL_PROVIDERS_ARN: !Ref ProvidersArn
           PAWL_WRONG_CODES_PER_USER: !Ref WrongCodesPerUser
+          PAWL_WRONG_CODES_PER_EMAIL: !Ref WrongCodesPerEmail
           PAWL_MAILS_PER_ADDRESS: !Ref MailsPerAddress
           # end generated: variables of account
   AccountRole:
@@ -765,6 +790,7 @@ Resources:
               - *writeLogs
               - *readBothSecrets
               - !If [HasTotp, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref FactorSecret] }, !Ref "AWS::NoValue"]
+              - &readEmailCodeSecret !If [HasEmailCodes, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref EmailCodeSecret] }, !Ref "AWS::NoValue"]
               - *readHashKeys
               - *readCognitoSecret
               - &readHookSecret !If [HasSignupHook, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
@@ -973,7 +999,7 @@ Resources:
   # end generated: discovery routes
 
   # It limits nobody by address, so it goes without ProxySecret, behind CloudFront too.
-  # The two ARNs tell it that TOTP and providers are on. It may read neither secret.
+  # The ARNs tell it that TOTP, mailed codes and providers are on. It may read none of the secrets.
   PagesFunction:
     Type: AWS::Serverless::Function
     Condition: HasPages
@@ -984,6 +1010,7 @@ Resources:
         Variables:
           PAWL_MAIL_FROM: *mailIsOn
           PAWL_FACTOR_SECRET_ARN: *factorSecret
+          PAWL_EMAIL_CODE_SECRET_ARN: *emailCodeSecret
           PAWL_PROXY_SECRET: ""
           # generated: variables of pages
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
@@ -1049,6 +1076,7 @@ Resources:
           PAWL_OUTBOX_TABLE: !Ref OutboxTable
           PAWL_EVENT_BUS: !Ref EventBus
           PAWL_MAIL_FROM: !Ref MailFrom
+          PAWL_EMAIL_CODE_SECRET_ARN: *emailCodeSecret
           # It serves no request, and a returnTo was checked before it was stored.
           PAWL_ALLOWED_ORIGINS: ""
           PAWL_PROXY_SECRET: ""
@@ -1058,12 +1086,14 @@ Resources:
           PAWL_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
           PAWL_SMTP_URL_ARN: !Ref SmtpUrlArn
           PAWL_MAIL_WORDING_ARN: !Ref MailWordingArn
+          PAWL_LANGUAGES: !Ref Languages
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_LINK_URL: !Ref LinkUrl
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
           PAWL_LOGO_URL: !Ref LogoUrl
           PAWL_ACCENT_COLOR: !Ref AccentColor
+          PAWL_WRONG_CODES_PER_EMAIL: !Ref WrongCodesPerEmail
           PAWL_MAILS_PER_EMAIL: !Ref MailsPerEmail
           PAWL_MAILS_PER_ADDRESS: !Ref MailsPerAddress
           # end generated: variables of outbox
@@ -1089,6 +1119,7 @@ Resources:
               # It copies each event into an item for the webhook.
               - !If [HasWebhook, { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }, !Ref "AWS::NoValue"]
               - !If [HasWebhook, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
+              - *readEmailCodeSecret
               - !If [HasWording, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref MailWordingArn] }, !Ref "AWS::NoValue"]
               - !If [HasSmtp, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref SmtpUrlArn] }, !Ref "AWS::NoValue"]
               - !If
@@ -1344,6 +1375,7 @@ Outputs:
   OutboxTableName: { Condition: HasOutbox, Value: !Ref OutboxTable }
   AccessSecretArn: { Value: !Ref AccessSecret }
   RefreshSecretArn: { Value: !Ref RefreshSecret }
+  EmailCodeSecretArn: { Condition: HasEmailCodes, Value: !Ref EmailCodeSecret }
   FactorSecretArn: { Condition: HasTotp, Value: !Ref FactorSecret }
   HashKeysSecretArn: { Condition: HasHashKeys, Value: !Ref HashKeysSecret }
   LogGroupName: { Value: !Ref Logs }

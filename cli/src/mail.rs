@@ -4,9 +4,10 @@ use clap::Subcommand;
 use pawl_core::chore::Chore;
 use pawl_core::failure::Outage;
 use pawl_core::flows::{Call, mail};
+use pawl_core::internal::Locale;
 use pawl_core::model::{Email, Intent, IntentId};
 use pawl_core::time::{Clock, SystemClock, Timestamp};
-use pawl_mail::{BUILT_IN_WORDING, advice};
+use pawl_mail::{BUILT_IN_WORDING, advice, internal};
 use serde_json::{Value, json};
 
 use crate::outbox::{self, Item, Selection};
@@ -19,7 +20,8 @@ Examples:
   pawl mail test pat@example.com --stack pawl
   pawl mail list --stack pawl
   pawl mail resend --all --stack pawl
-  pawl mail wording > wording.toml";
+  pawl mail wording > wording.toml
+  pawl mail wording --language de >> wording.toml";
 
 /// Test the mail settings, and list, resend or discard the mail that was not sent
 #[derive(Debug, clap::Args)]
@@ -42,9 +44,18 @@ enum Action {
     /// Delete mails without sending them
     Discard(Selection<Intent>),
     /// Send a test mail from this machine with the same settings, and explain any failure
-    Test { address: Email },
+    Test {
+        address: Email,
+        /// The mail's language, such as de. The default is the first of PAWL_LANGUAGES
+        #[arg(long, value_name = "TAG", value_parser = Locale::parse)]
+        language: Option<Locale>,
+    },
     /// Print the built-in wording, as a starting point for PAWL_MAIL_WORDING_FILE
-    Wording,
+    Wording {
+        /// Print the tables of this language, such as de. For a new one they hold the English
+        #[arg(long, value_name = "TAG", value_parser = Locale::parse)]
+        language: Option<Locale>,
+    },
 }
 
 impl Mail {
@@ -54,9 +65,12 @@ impl Mail {
             Action::List => outbox::list::<Intent>(&target_args, format).await,
             Action::Resend(selection) => selection.resend(&target_args, format).await,
             Action::Discard(selection) => selection.discard(&target_args, format).await,
-            Action::Test { address } => test(&target_args, address, format).await,
-            Action::Wording => {
-                output::result(BUILT_IN_WORDING.trim_end());
+            Action::Test { address, language } => {
+                test(&target_args, address, language, format).await
+            }
+            Action::Wording { language } => {
+                let wording = language.as_ref().map(internal::built_in_wording_in);
+                output::result(wording.as_deref().unwrap_or(BUILT_IN_WORDING).trim_end());
                 Ok(())
             }
         }
@@ -107,7 +121,12 @@ impl Item for Intent {
     }
 }
 
-async fn test(target_args: &TargetArgs, to: Email, format: Format) -> Result<(), Error> {
+async fn test(
+    target_args: &TargetArgs,
+    to: Email,
+    language: Option<Locale>,
+    format: Format,
+) -> Result<(), Error> {
     let target = target_args.target().await?;
     target.require_mail()?;
     if !target.sends_mail() {
@@ -117,7 +136,8 @@ async fn test(target_args: &TargetArgs, to: Email, format: Format) -> Result<(),
         ));
     }
     let mailer = target.mailer().await?;
-    mailer.send_test(to.clone(), SystemClock.now()).await.map_err(|undelivered| {
+    let sent = internal::send_test_in(&mailer, language, to.clone(), SystemClock.now()).await;
+    sent.map_err(|undelivered| {
         let exit = if undelivered.may_pass { Exit::Unavailable } else { Exit::Refused };
         exit.because(format!("{}\n{}", printable(&undelivered.cause), advice(&undelivered.cause)))
     })?;

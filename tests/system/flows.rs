@@ -113,6 +113,10 @@ pub const FLOWS: &[(Flow, &str, u16)] = &[
     (Mail(MailFlow::DeliverNotice), "outbox", 200),
     (Mail(MailFlow::DeliverUndo), "outbox", 200),
     (Mail(MailFlow::DeliverInVain), "outbox", 200),
+    (Mail(MailFlow::AskForCode), "account", 202),
+    (Mail(MailFlow::DeliverCode), "outbox", 200),
+    (Mail(MailFlow::SignUpByCode), "account", 201),
+    (Mail(MailFlow::WrongCode), "account", 403),
     (Factor(FactorFlow::Ask), "login", 401),
     (Factor(FactorFlow::AskByLink), "account", 401),
     (Factor(FactorFlow::Code), "account", 200),
@@ -333,6 +337,7 @@ impl Scene {
                 if has_factors || matches!(flow, Mail(_)) { "login@example.com" } else { "" },
             ),
             ("PAWL_EMAIL_LOGIN", "true"),
+            crate::mail::CODES,
             ("PAWL_HASH_KEYS", crate::imported::KEYS),
         ];
         settings.extend(crate::factors::SETTINGS.iter().filter(|_| has_factors));

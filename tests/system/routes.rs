@@ -46,7 +46,10 @@ async fn a_fault_in_a_required_field_names_the_field_and_quotes_no_value() {
     let mut checked = 0;
     for route in routes::all().filter(|route| route.access == Access::Anyone) {
         let Content::Json(Schema::Object(object)) = route.handler.request else { continue };
-        let name = object.fields[0].name;
+        let name = match object.fields[0].schema {
+            Schema::Flattened(inner) => inner.fields[0].name,
+            _ => object.fields[0].name,
+        };
         for value in [json!(null), json!(["hunter2"])] {
             let request = pawl.request(route.method, &path_of(route)).json(json!({ name: value }));
             let answer = request.await;

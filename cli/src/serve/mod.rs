@@ -23,6 +23,8 @@ use delivery::DeliverySetup;
 use outbox_poller::{Destination, OutboxPoller};
 use pawl_core::flows::{Call, providers};
 use pawl_core::http::routes::BASE_PATH;
+use pawl_core::internal::BUILT_IN_LANGUAGES;
+use pawl_core::internal::settings::PAWL_LANGUAGES;
 use pawl_core::internal::webhook;
 use pawl_core::service::{Needs, Service, World};
 use pawl_core::settings::{ADMIN_TOKEN, COOKIE_SECURE, ISSUER, PASSKEY_RP_ID, REGISTRATION};
@@ -69,9 +71,13 @@ impl Serve {
         target
             .set_default(ISSUER, issuer(address))
             .set_default(REGISTRATION, "open")
+            .set_default(PAWL_LANGUAGES.name, BUILT_IN_LANGUAGES.join(","))
             // Safari drops `Secure` cookies on localhost.
             .set_default(COOKIE_SECURE, "false");
         let service = Arc::new(target.start(Needs::ALL, World::default()).await?);
+        // The wording must know whether the team chose the languages. If not, a wording in one
+        // language is meant for every mail.
+        target.remove_default(PAWL_LANGUAGES.name);
         let mail = DeliverySetup::for_mail(&target, &service, address).await?;
         let events = DeliverySetup::for_events(&target, &service, address)?;
         let providers = providers::operator::names(&Call::unhurried(&service)).await?;

@@ -18,7 +18,7 @@ pub use audit_buffer::AuditBuffer;
 use folder::DataFolder;
 pub use log_group::LogGroup;
 use pawl_core::aws::{Aws, DYNAMODB_ENDPOINT, SES_ENDPOINT};
-use pawl_core::internal::settings::PAWL_WEBHOOK_URL;
+use pawl_core::internal::settings::{PAWL_EMAIL_CODE_SECRET, PAWL_WEBHOOK_URL};
 use pawl_core::service::{Needs, Service, World};
 use pawl_core::settings::{
     ACCESS_SECRET, EVENT_BUS, FACTOR_SECRET, HASH_KEYS, MAIL_FROM, PROVIDERS, REFRESH_SECRET,
@@ -152,7 +152,13 @@ impl Target {
     /// if needed.
     pub fn ensure_secrets(&mut self) -> Result<(), Error> {
         self.ensure_signing_secrets()?;
-        self.ensure_secret(FACTOR_SECRET, FACTOR_SECRET_FILE)
+        self.ensure_secret(FACTOR_SECRET, FACTOR_SECRET_FILE)?;
+        // A server that is given its table and its other secrets needs no folder, and gets none for
+        // this secret alone.
+        if matches!(self.location, Location::Local { folder: Some(_), .. }) {
+            self.ensure_secret(PAWL_EMAIL_CODE_SECRET.name, "email-code-secret")?;
+        }
+        Ok(())
     }
 
     pub fn ensure_signing_secrets(&mut self) -> Result<(), Error> {
@@ -174,6 +180,10 @@ impl Target {
     pub fn set_default(&mut self, variable: &str, value: impl Into<String>) -> &mut Self {
         self.defaults.insert(variable.to_owned(), value.into());
         self
+    }
+
+    pub fn remove_default(&mut self, variable: &str) {
+        self.defaults.remove(variable);
     }
 
     pub fn read<T>(&self, read: impl FnOnce(Variables<'_>) -> T) -> T {

@@ -23,7 +23,7 @@ const OUTPUTS: [(&str, &str); 4] = [
 ];
 
 /// The parameters that an operator's commands depend on, each with the variable that it sets.
-const PARAMETERS: [(&str, &str); 22] = [
+const PARAMETERS: [(&str, &str); 23] = [
     ("AccessTtlSeconds", "PAWL_ACCESS_TTL_SECONDS"),
     ("IdleTtlSeconds", "PAWL_IDLE_TTL_SECONDS"),
     ("SessionTtlSeconds", "PAWL_SESSION_TTL_SECONDS"),
@@ -39,6 +39,7 @@ const PARAMETERS: [(&str, &str); 22] = [
     ("AccentColor", "PAWL_ACCENT_COLOR"),
     ("MailFrom", MAIL_FROM),
     ("MailWordingArn", "PAWL_MAIL_WORDING_ARN"),
+    ("Languages", "PAWL_LANGUAGES"),
     ("SmtpUrlArn", "PAWL_SMTP_URL_ARN"),
     ("ProvidersArn", "PAWL_PROVIDERS_ARN"),
     ("EventBus", EVENT_BUS),

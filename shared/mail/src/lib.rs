@@ -20,8 +20,12 @@ use pawl_core::service::StartError;
 
 pub const SMTP_URL: &str = pawl_core::internal::settings::PAWL_SMTP_URL.name;
 
-/// The default wording of every mail. An app's own wording has the same format.
-pub const BUILT_IN_WORDING: &str = include_str!("wording/built-in.toml");
+/// The default wording of every mail, in English. An app's own wording has the same format.
+pub const BUILT_IN_WORDING: &str = concat!(
+    include_str!("wording/preface.toml"),
+    include_str!("wording/languages/en.toml"),
+    include_str!("wording/layout.toml"),
+);
 
 /// Turns the error from a setting into the reason why a mail was not sent. The settings are read
 /// again for each mail, so a corrected password or wording works without a restart.
@@ -32,10 +36,13 @@ fn undelivered(error: StartError) -> Undelivered {
     }
 }
 
-/// What Pawl's tests need. It is not part of the public API, and may change in any release.
+/// What the `pawl` command and Pawl's tests need. It is not part of the public API, and may change in any release.
 #[doc(hidden)]
 pub mod internal {
     use std::time::Duration;
+
+    pub use crate::mailer::send_test_in;
+    pub use crate::wording::built_in_wording_in;
 
     pub const SECRET_DEADLINE: Duration = crate::setting::SECRET_DEADLINE;
     pub const SES_DEADLINE: Duration = crate::ses::DEADLINE;

@@ -6,6 +6,7 @@ use futures_util::FutureExt;
 use futures_util::future::BoxFuture;
 use pawl_core::aws::Aws;
 use pawl_core::flows::mail::{Letter, Post, Undelivered};
+use pawl_core::internal::Locale;
 use pawl_core::internal::settings::PAWL_SMTP_URL;
 use pawl_core::model::Email;
 use pawl_core::service::StartError;
@@ -45,7 +46,7 @@ impl Mailer {
 
     /// Sends a test mail, which belongs to no account. It does not retry.
     pub async fn send_test(&self, to: Email, now: Timestamp) -> Result<(), Undelivered> {
-        self.send_mail(&self.composer.render(&Facts::test(to, now)).await?, None).await
+        send_test_in(self, None, to, now).await
     }
 
     /// SES replaces any Message-ID with its own, so only an SMTP server is given `message_id`.
@@ -57,12 +58,23 @@ impl Mailer {
     }
 }
 
+/// Does the same as [`Mailer::send_test`], in a language that need not be one of `PAWL_LANGUAGES`.
+pub async fn send_test_in(
+    mailer: &Mailer,
+    language: Option<Locale>,
+    to: Email,
+    now: Timestamp,
+) -> Result<(), Undelivered> {
+    let mail = mailer.composer.render(language.as_ref(), &Facts::test(to, now)).await?;
+    mailer.send_mail(&mail, None).await
+}
+
 impl Post for Mailer {
     fn send<'a>(&'a self, letter: &'a Letter) -> BoxFuture<'a, Result<(), Undelivered>> {
         async move {
             let mail = self.composer.compose(letter).await?;
             let outcome = self.send_mail(&mail, letter.message_id()).await;
-            outcome.map_err(|undelivered| without_token(undelivered, letter))
+            outcome.map_err(|undelivered| without_secret(undelivered, letter))
         }
         .boxed()
     }
@@ -79,11 +91,12 @@ impl fmt::Display for Mailer {
     }
 }
 
-/// Removes the link's token from a failure. A spam filter may quote the link that it objects to,
+/// Removes the link's token or the code from a failure. A spam filter may quote the text that it objects to,
 /// and the outbox stores the cause.
-fn without_token(mut undelivered: Undelivered, letter: &Letter) -> Undelivered {
-    if let Some((_, token)) = letter.link.as_deref().and_then(|link| link.split_once("#token=")) {
-        undelivered.cause = undelivered.cause.replace(token, "[redacted]");
+fn without_secret(mut undelivered: Undelivered, letter: &Letter) -> Undelivered {
+    let token = letter.link.as_deref().and_then(|link| Some(link.split_once("#token=")?.1));
+    if let Some(secret) = token.or(letter.code.as_deref()) {
+        undelivered.cause = undelivered.cause.replace(secret, "[redacted]");
     }
     undelivered
 }

@@ -49,6 +49,16 @@ export async function mail(send, pawl) {
   const unverified = (await send("register", 201, { json: { email, password } })).body.accessToken;
   await send("beginTotp", "EMAIL_NOT_VERIFIED", { token: unverified });
   await send("confirmEmail", 200, { token: unverified, json: await link("requestVerifyLink", { token: unverified }) });
+
+  const code = async (operation) => {
+    const { challenge } = (await send(operation, 202, { json: { email: "noor@example.com", method: "code", locale: "ar" } })).body;
+    const { messages } = await (await fetch(`${pawl.url}/dev/mail`, { headers: { accept: "application/json" } })).json();
+    await send("inspectLink", "WRONG_CODE", { json: { challenge, emailCode: "0" } });
+    return { challenge, emailCode: messages.at(-1).code };
+  };
+  await send("confirmSignUp", 201, { json: { ...(await code("requestSignUpLink")), name: "Noor" } });
+  await send("loginWithLink", 200, { json: await code("requestLoginLink") });
+  await send("resetPassword", 200, { json: { ...(await code("requestResetLink")), newPassword } });
 }
 
 export async function factors(send, pawl) {

@@ -77,7 +77,7 @@ async fn a_link_works_for_its_own_purpose_alone_and_other_tries_spend_nothing() 
 
 #[tokio::test]
 async fn bad_input_names_its_field_and_spends_no_link() {
-    let pawl = Pawl::with_mail(&[]).await;
+    let pawl = Pawl::with_mail(&[("PAWL_EMAIL_LOGIN", "false")]).await;
     let pat = signed_up(&pawl, PAT).await;
     for (purpose, path, field) in
         [("signup", "/signup/confirm", "password"), ("reset", "/password/reset", "newPassword")]

@@ -2,19 +2,26 @@
 
 mod account;
 mod asking;
+mod code_guessing;
+mod codes;
+mod languages;
 mod links;
 mod outbox;
 mod ownership;
+mod passwordless;
 pub mod scenes;
 
 use pawl_core::flows::Call;
 use pawl_core::flows::mail::operator::invite;
-use pawl_tests::{Answer, PASSWORD, Pawl, Tokens, token_of};
+use pawl_tests::{Answer, PASSWORD, Pawl, Request, Tokens, token_of};
+use serde_json::{Value, json};
 
 use crate::flows::NEW_PASSWORD;
 
 const PAT: &str = "pat@example.com";
 const SAM: &str = "sam@example.com";
+pub const CODES: (&str, &str) =
+    ("PAWL_EMAIL_CODE_SECRET", "the secret of the codes in the tests of Pawl");
 const PURPOSES: [&str; 6] = ["signup", "invite", "reset", "login", "verify", "change"];
 
 /// Signs `email` up by mail, so that the address is verified.
@@ -46,5 +53,56 @@ async fn follow(pawl: &Pawl, purpose: &str, pat: &Tokens, token: &str) -> Answer
         "reset" | "invite" => pawl.reset(token, NEW_PASSWORD).await,
         "login" => pawl.confirm_login(token).await,
         _ => pawl.confirm_email(&pat.access, token).await,
+    }
+}
+
+/// A challenge, and a code to go with it.
+#[derive(Clone)]
+struct MailedCode {
+    challenge: String,
+    code: String,
+}
+
+impl MailedCode {
+    /// Asks for a code at `path`, and delivers nothing. The code is a guess.
+    async fn ask(pawl: &Pawl, path: &str, email: &str) -> Self {
+        let answer = pawl.post(path).json(json!({ "email": email, "method": "code" })).await;
+        Self { challenge: answer.is(202).text("challenge"), code: "00000000".to_owned() }
+    }
+
+    /// Asks for a code at `path`, and reads it from the mail.
+    async fn get(pawl: &Pawl, path: &str, email: &str) -> Self {
+        pawl.deliver().await;
+        let asked = Self::ask(pawl, path, email).await;
+        let [letter] = &pawl.deliver().await[..] else { panic!("not one mail came") };
+        assert!(letter.link.is_none() && letter.help_url.is_none());
+        asked.with(letter.code.as_ref().unwrap())
+    }
+
+    fn with(&self, code: &str) -> Self {
+        Self { challenge: self.challenge.clone(), code: code.to_owned() }
+    }
+
+    fn wrong(&self) -> Self {
+        self.with(if self.code == "11111111" { "22222222" } else { "11111111" })
+    }
+
+    /// Sends the code to `path`, with the other fields of `body`.
+    fn send(&self, pawl: &Pawl, path: &str, mut body: Value) -> Request {
+        body["challenge"] = json!(self.challenge);
+        body["emailCode"] = json!(self.code);
+        pawl.post(path).json(body)
+    }
+
+    fn log_in(&self, pawl: &Pawl) -> Request {
+        self.send(pawl, "/login/email/confirm", json!({}))
+    }
+
+    fn reset(&self, pawl: &Pawl, password: &str) -> Request {
+        self.send(pawl, "/password/reset", json!({ "newPassword": password }))
+    }
+
+    fn inspect(&self, pawl: &Pawl) -> Request {
+        self.send(pawl, "/link", json!({}))
     }
 }

@@ -5,7 +5,7 @@ use pawl_core::flows::mail::Undelivered;
 use pawl_tests::{Answer, PASSWORD, Pawl, Tokens, token_of};
 use serde_json::json;
 
-use super::{NEW_PASSWORD, PAT, SAM, follow, link_for};
+use super::{MailedCode, NEW_PASSWORD, PAT, SAM, follow, link_for};
 use crate::flows::Scene;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -34,11 +34,16 @@ pub enum MailFlow {
     DeliverNotice,
     DeliverUndo,
     DeliverInVain,
+    AskForCode,
+    DeliverCode,
+    /// A reset and a login with a code go on as they do with a link.
+    SignUpByCode,
+    WrongCode,
 }
 
 impl MailFlow {
     pub fn is_delivery(self) -> bool {
-        matches!(self, DeliverLink | DeliverNotice | DeliverUndo | DeliverInVain)
+        matches!(self, DeliverCode | DeliverLink | DeliverNotice | DeliverUndo | DeliverInVain)
     }
 
     /// Of the link that it takes.
@@ -57,6 +62,7 @@ impl MailFlow {
     fn mails(self) -> &'static [&'static str] {
         match self {
             Ask | DeliverLink | DeliverInVain => &["reset"],
+            AskForCode | DeliverCode => &["reset_code"],
             AskToVerify => &["verify"],
             AskToChange => &["change"],
             Reset | Password => &["password_changed"],
@@ -66,12 +72,12 @@ impl MailFlow {
             Undo => &["email_changed", "password_changed"],
             Delete => &["account_deleted"],
             Theft | TheftEndingAll => &["theft"],
-            Inspect | SignUp | Verify | Show => &[],
+            Inspect | SignUp | Verify | Show | SignUpByCode | WrongCode => &[],
         }
     }
 }
 
-/// Returns the token of the flow's link.
+/// Returns the token of the flow's link, or its challenge and its code with a space between.
 pub async fn prepare(flow: MailFlow, pawl: &Pawl, pat: &Tokens) -> String {
     if matches!(flow, ChangeWithUndo | Undo | DeliverUndo) {
         follow(pawl, "verify", pat, &link_for(pawl, "verify", pat).await).await.is(200);
@@ -83,6 +89,14 @@ pub async fn prepare(flow: MailFlow, pawl: &Pawl, pat: &Tokens) -> String {
     match flow {
         DeliverLink | DeliverInVain => drop(pawl.ask("/password/forgot", PAT).await.is(202)),
         DeliverNotice | DeliverUndo => drop(pawl.confirm_email(&pat.access, &link).await.is(200)),
+        DeliverCode => {
+            pawl.deliver().await;
+            return MailedCode::ask(pawl, "/password/forgot", PAT).await.challenge + " ";
+        }
+        SignUpByCode | WrongCode => {
+            let MailedCode { challenge, code } = MailedCode::get(pawl, "/signup", SAM).await;
+            return format!("{challenge} {code}");
+        }
         Undo => {
             pawl.confirm_email(&pat.access, &link).await.is(200);
             return token_of(&pawl.deliver().await[0]);
@@ -92,10 +106,20 @@ pub async fn prepare(flow: MailFlow, pawl: &Pawl, pat: &Tokens) -> String {
     link
 }
 
+fn code_of(scene: &Scene) -> MailedCode {
+    let (challenge, code) = scene.link.split_once(' ').unwrap();
+    MailedCode { challenge: challenge.to_owned(), code: code.to_owned() }
+}
+
 pub async fn play(flow: MailFlow, scene: &Scene, pawl: &Pawl) -> Answer {
     let access = &scene.phone.access;
     match flow {
         Ask => pawl.ask("/password/forgot", PAT).await,
+        AskForCode => {
+            pawl.post("/password/forgot").json(json!({ "email": PAT, "method": "code" })).await
+        }
+        SignUpByCode => code_of(scene).send(pawl, "/signup/confirm", json!({})).await,
+        WrongCode => code_of(scene).wrong().inspect(pawl).await,
         AskToVerify => pawl.post("/email/verify").bearer(access).await,
         AskToChange => pawl.change_email(access, SAM).await,
         Inspect => pawl.inspect(&scene.link).await,
@@ -110,7 +134,7 @@ pub async fn play(flow: MailFlow, scene: &Scene, pawl: &Pawl) -> Answer {
         Delete => pawl.delete_account(access).await,
         Password => pawl.change_password(access, PASSWORD, NEW_PASSWORD).await,
         Theft | TheftEndingAll => pawl.refresh(&scene.spent).await,
-        DeliverLink | DeliverNotice | DeliverUndo | DeliverInVain => {
+        DeliverCode | DeliverLink | DeliverNotice | DeliverUndo | DeliverInVain => {
             pawl.mailbox.refuse((flow == DeliverInVain).then(|| Undelivered::for_good("refused")));
             let status = if pawl.run_outbox().await == 0 { 200 } else { 503 };
             pawl.mailbox.refuse(None);
@@ -141,6 +165,14 @@ pub async fn finish(flow: MailFlow, scene: &Scene, pawl: &Pawl, answer: &Answer,
     for letter in letters.iter().filter(|letter| letter.link.is_some()) {
         pawl.inspect(&token_of(letter)).await.is(200);
     }
+    if flow == DeliverCode {
+        for letter in &letters {
+            code_of(scene).with(letter.code.as_ref().unwrap()).inspect(pawl).await.is(200);
+        }
+    }
+    if matches!(flow, SignUpByCode | WrongCode) {
+        code_of(scene).inspect(pawl).await.is(if flow == WrongCode { 200 } else { 400 });
+    }
     if flow.purpose().is_some() {
         pawl.inspect(&scene.link).await.is(if flow == Inspect { 200 } else { 400 });
     }
@@ -152,7 +184,7 @@ pub async fn finish(flow: MailFlow, scene: &Scene, pawl: &Pawl, answer: &Answer,
         pawl.me(&tokens.access).await.is(if has_ended { 401 } else { 200 });
     }
     match flow {
-        SignUp | LogIn if answer.status == status => {
+        SignUp | SignUpByCode | LogIn if answer.status == status => {
             pawl.refresh(&answer.tokens().refresh).await.is(200);
         }
         SignUp => drop(pawl.login(SAM, NEW_PASSWORD).await.is(200)),

@@ -35,6 +35,7 @@ const FUNCTIONS: [(&str, Needs); 11] = [
 ];
 
 const MAIL: (&str, &str) = ("MailFrom", "no-reply@example.com");
+const EMAIL_CODES: (&str, &str) = ("EmailCodes", "true");
 const TOTP: (&str, &str) = ("Totp", "true");
 const PROVIDERS: (&str, &str) = ("ProvidersArn", SECRET);
 const ADMIN: (&str, &str) = ("AdminApi", "true");

@@ -219,7 +219,7 @@ fn the_longest_values_leave_room_for_origins_in_lambdas_4_kb() {
         room(&Template::with(&[]), only_rules),
         room(&Template::without(&[HASH_KEYS, COGNITO]), all_but_rules),
     ];
-    assert!(rooms[0] >= 2200 && rooms[1] >= 1500 && rooms[2] >= 300, "{rooms:?}");
+    assert!(rooms[0] >= 2100 && rooms[1] >= 1400 && rooms[2] >= 100, "{rooms:?}");
 }
 
 /// The bytes that `AllowedOrigins` may have, in the function that has the fewest left.

@@ -6,7 +6,8 @@ use regex_lite::Regex;
 use serde_json::{Value, json};
 
 use super::{
-    ADMIN, BINDING, COGNITO, COGNITO_SECRET, EVENTS, FUNCTIONS, HASH_KEYS, MAIL, PROVIDERS, TOTP,
+    ADMIN, BINDING, COGNITO, COGNITO_SECRET, EMAIL_CODES, EVENTS, FUNCTIONS, HASH_KEYS, MAIL,
+    PROVIDERS, TOTP,
 };
 
 /// A tag such as `!Ref Table` becomes `{"!Ref": "Table"}`.
@@ -29,9 +30,19 @@ impl Template {
     }
 
     fn features_but(off: &[(&str, &str)]) -> Vec<(&'static str, &'static str)> {
-        let all =
-            [ADMIN, BINDING, COGNITO, COGNITO_SECRET, EVENTS, HASH_KEYS, MAIL, PROVIDERS, TOTP]
-                .into_iter();
+        let all = [
+            ADMIN,
+            BINDING,
+            COGNITO,
+            COGNITO_SECRET,
+            EMAIL_CODES,
+            EVENTS,
+            HASH_KEYS,
+            MAIL,
+            PROVIDERS,
+            TOTP,
+        ]
+        .into_iter();
         all.filter(|feature| !off.contains(feature)).collect()
     }
 

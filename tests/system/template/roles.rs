@@ -8,13 +8,14 @@ use pawl_tests::proxy::{Call, Fault};
 use serde_json::{Value, json};
 
 use super::reader::{Template, text};
-use super::{EVENTS, FUNCTIONS, MAIL, SECRET, WEBHOOK};
+use super::{EMAIL_CODES, EVENTS, FUNCTIONS, MAIL, SECRET, WEBHOOK};
 use crate::flows::{FLOWS, Flow, Scene};
 
 const WITH_OUTBOX: [&str; 5] = ["account", "admin", "outbox", "providers", "refresh"];
 pub(super) const PUT_EVENTS: &str =
     "events:PutEvents arn:${AWS::Partition}:events:${AWS::Region}:${Account}:event-bus/${Name}";
 const PROVIDERS_ARN: &str = "PAWL_PROVIDERS_ARN";
+const CODE_SECRET_ARN: &str = "PAWL_EMAIL_CODE_SECRET_ARN";
 const FACTOR_SECRET_ARN: &str = "PAWL_FACTOR_SECRET_ARN";
 
 /// `tests/e2e/variables.test.js` does the same for the plain settings.
@@ -34,6 +35,7 @@ fn each_function_is_given_what_it_needs_and_nothing_else() {
             (needs.access_secret, "PAWL_ACCESS_SECRET_ARN", "AccessSecret"),
             (needs.refresh_secret, "PAWL_REFRESH_SECRET_ARN", "RefreshSecret"),
             (account, FACTOR_SECRET_ARN, "FactorSecret"),
+            (account || sends, CODE_SECRET_ARN, "EmailCodeSecret"),
             (providers, PROVIDERS_ARN, "ProvidersArn"),
             (sends, "PAWL_SMTP_URL_ARN", "SmtpUrlArn"),
             (sends, "PAWL_MAIL_WORDING_ARN", "MailWordingArn"),
@@ -45,6 +47,7 @@ fn each_function_is_given_what_it_needs_and_nothing_else() {
             // They ask only whether these are set.
             (fills || pages, MAIL_FROM, "OutboxStream"),
             (fills, EVENT_BUS, "OutboxStream"),
+            (pages, CODE_SECRET_ARN, "EmailCodeSecret"),
             (pages, FACTOR_SECRET_ARN, "FactorSecret"),
             (pages || account, PROVIDERS_ARN, "ProvidersArn"),
             // They may read it only once they have a URL to call.
@@ -100,7 +103,8 @@ fn the_outbox_may_send_as_the_sender_or_else_read_the_smtp_secret() {
 
     let plain = template.grants("outbox");
     for (parameter, lost) in [("SmtpUrlArn", &through_ses()[..]), ("MailWordingArn", &[])] {
-        let grants = Template::with(&[MAIL, EVENTS, (parameter, SECRET)]).grants("outbox");
+        let grants =
+            Template::with(&[MAIL, EMAIL_CODES, EVENTS, (parameter, SECRET)]).grants("outbox");
         assert_eq!(Vec::from_iter(&plain - &grants), lost);
         let gained = format!("secretsmanager:GetSecretValue {parameter}");
         assert_eq!(Vec::from_iter(&grants - &plain), [gained]);

@@ -31,6 +31,7 @@ struct Message {
     time: String,
     /// The only line of the text that the page may show as a link.
     url: Option<String>,
+    code: Option<String>,
 }
 
 impl Inbox {
@@ -50,6 +51,7 @@ impl Post for Inbox {
                 html: mail.html,
                 time: letter.at.to_string(),
                 url: letter.link.clone().or_else(|| letter.help_url.clone()),
+                code: letter.code.clone(),
             };
             self.messages.append(message).await.map_err(Undelivered::for_good)
         }

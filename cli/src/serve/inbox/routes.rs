@@ -40,9 +40,15 @@ async fn list(State((inbox, poller)): Shared, headers: HeaderMap) -> Response {
     }
     let messages = inbox.messages.items.lock().await;
     if dev_pages::wants_json(&headers) {
-        let messages = messages.values().map(|Message { to, subject, text, html, .. }| {
-            json!({ "to": to, "subject": subject, "text": text, "html": html })
-        });
+        let messages =
+            messages.values().map(|Message { to, subject, text, html, code, .. }| {
+                let mut message =
+                    json!({ "to": to, "subject": subject, "text": text, "html": html });
+                if let Some(code) = code {
+                    message["code"] = json!(code);
+                }
+                message
+            });
         return Json(json!({ "messages": Vec::from_iter(messages) })).into_response();
     }
     let newest_first = messages.iter().rev().map(|(number, message)| describe(*number, message));

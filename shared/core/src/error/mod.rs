@@ -33,10 +33,12 @@ declare_errors! {
     }
 
     /// The mailed link is unknown, used, expired or out of date, or it is for another purpose or
-    /// another account.
+    /// another account. The same holds for the challenge of a mailed code, also after five wrong codes.
     LINK_INVALID = BAD_REQUEST {
         #[error("The link has been used, has expired or is not whole. Ask for a new one.")]
         LinkInvalid,
+        #[error("The code has been used, has expired or was entered wrongly too often. Ask for a new one.")]
+        EmailCodeInvalid,
         #[error(
             "This account's role needs two factors, so a link cannot undo the change. Contact the app's support."
         )]
@@ -147,6 +149,8 @@ declare_errors! {
     WRONG_CODE = FORBIDDEN {
         #[error("The code is wrong, or has been used.")]
         WrongCode,
+        #[error("`emailCode` is not the code that was mailed for this challenge.")]
+        WrongEmailCode,
     }
 
     /// The user must verify their email before they add a factor or link a provider. A sign-up at a

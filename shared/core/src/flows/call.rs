@@ -26,6 +26,8 @@ pub struct Call<'a> {
     pub(crate) address: Address,
     /// When the request reached the gateway.
     pub(crate) arrived: Timestamp,
+    /// The request's `Accept-Language` header, for the mails that the request causes.
+    pub(crate) accept_language: Option<&'a str>,
     /// The store, limited by this request's time budget.
     pub(crate) store: Store,
     pub(crate) service: &'a Service,
@@ -52,6 +54,7 @@ impl<'a> Call<'a> {
             settings: &service.settings,
             address,
             arrived: gateway_time.filter(plausible).unwrap_or(now),
+            accept_language: None,
             store: service.store.within(Arc::clone(&budget)),
             service,
             has_read_only_checks: false,
@@ -124,6 +127,11 @@ impl<'a> Call<'a> {
             subject: Arc::clone(&self.subject),
             ..*self
         }
+    }
+
+    /// Returns the same call, for a request with this `Accept-Language` header.
+    pub(crate) fn accepting(self, accept_language: Option<&'a str>) -> Self {
+        Self { accept_language, ..self }
     }
 
     pub(crate) fn section<S: Section>(&self) -> Result<&'a S, Outage> {

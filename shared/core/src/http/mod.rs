@@ -62,6 +62,6 @@ async fn dispatch<H: Handler>(call: &Call<'_>, request: &Request) -> Result<Repl
         origin::guard(call.settings, request)?;
     }
     body::check_size(request)?;
-    let call = &call.in_function(operation.function);
+    let call = &call.in_function(operation.function).accepting(request.header("accept-language"));
     handlers::run(H::ACTIONS, operation, call, request, &resource.parameters).await
 }

@@ -3,6 +3,7 @@
 //! A secret's text is a [`KeyFile`]. Its keys make a [`Ring`], which a [`Secret`] keeps current.
 
 mod access;
+mod email_code;
 mod factor;
 mod file;
 mod refresh;
@@ -11,6 +12,7 @@ pub(crate) mod secret;
 mod storage;
 
 pub use access::AccessKey;
+pub(crate) use email_code::EmailCodeKey;
 pub use factor::FactorKey;
 pub use file::{KeyEntry, KeyError, KeyFile, KeyMaterial};
 pub use refresh::RefreshKey;

@@ -13,13 +13,22 @@ use crate::flows::outbox::mail::{Delivery, deliver};
 use crate::flows::outbox::{Letter, Post, Undelivered, webhook};
 use crate::model::{Event, IntentId};
 use crate::service::{Needs, Service};
-use crate::settings::{Branding, DeliverySettings, MailSettings, Reader, Section, WebhookSettings};
+use crate::settings::{
+    Branding, DeliverySettings, EmailCodeSettings, Languages, MailSettings, Reader, Section,
+    WebhookSettings,
+};
 use crate::store::{OutboxItem, WebhookEvent};
 
 pub const NEEDS: Needs = Needs::TABLE;
 pub(crate) const NAME: &str = "outbox";
-pub(crate) const SETTINGS: &[Reader] =
-    &[Branding::READER, DeliverySettings::READER, MailSettings::READER, WebhookSettings::READER];
+pub(crate) const SETTINGS: &[Reader] = &[
+    Branding::READER,
+    DeliverySettings::READER,
+    EmailCodeSettings::READER,
+    Languages::READER,
+    MailSettings::READER,
+    WebhookSettings::READER,
+];
 
 /// The stream's batch size. A whole batch is sent at once, so the timeout need only cover one item.
 pub(crate) const AT_ONCE: usize = 5;

@@ -7,7 +7,7 @@ use super::{Credential, SessionId};
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
 pub(crate) enum Method {
     Password,
-    /// A login link.
+    /// A link or a code that came by mail.
     Link,
     /// A passkey with user verification.
     Passkey,

@@ -52,7 +52,7 @@ impl Code {
 
 /// Converts the digits of Arabic, Persian, Devanagari, Bengali and Thai keyboards, which NFKC
 /// leaves alone.
-fn as_ascii_digit(c: char) -> char {
+pub(super) fn as_ascii_digit(c: char) -> char {
     const ZEROS: [u32; 5] = [0x660, 0x6f0, 0x966, 0x9e6, 0xe50];
     let digit = |zero: u32| char::from_digit(u32::from(c).checked_sub(zero)?, 10);
     ZEROS.into_iter().find_map(digit).unwrap_or(c)

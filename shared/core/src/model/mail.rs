@@ -3,7 +3,7 @@
 use std::fmt;
 use std::time::Duration;
 
-use super::{Account, Digest, Email, Stamp, UserId};
+use super::{Account, CodePurpose, CodeRequest, Digest, Email, Locale, Stamp, UserId};
 use crate::outage::Outage;
 use crate::random;
 use crate::time::Timestamp;
@@ -132,18 +132,21 @@ impl Notice {
 pub enum Topic {
     Link(Purpose),
     Notice(Notice),
+    Code(CodePurpose),
 }
 
 impl Topic {
     pub fn all() -> impl Iterator<Item = Self> {
         let links = Purpose::ALL.iter().copied().map(Self::Link);
-        links.chain(Notice::ALL.iter().copied().map(Self::Notice))
+        let notices = Notice::ALL.iter().copied().map(Self::Notice);
+        links.chain(notices).chain(CodePurpose::ALL.iter().copied().map(Self::Code))
     }
 
     pub fn as_str(self) -> &'static str {
         match self {
             Self::Link(purpose) => purpose.as_str(),
             Self::Notice(notice) => notice.as_str(),
+            Self::Code(purpose) => purpose.as_str(),
         }
     }
 
@@ -183,7 +186,7 @@ impl fmt::Display for IntentId {
 }
 
 /// A queued mail: an item in the outbox that says which mail to send, and to whom. It never holds a
-/// secret, because a link is made only at the time of sending.
+/// secret, because a link or a code is made only at the time of sending.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Intent {
@@ -202,6 +205,10 @@ pub struct Intent {
     /// provider's name, the ways in that a first proof has removed, or the number of recovery codes
     /// left.
     pub(crate) detail: Option<String>,
+    /// The languages that the mail should be in, written as an `Accept-Language` header.
+    pub(crate) languages: Option<String>,
+    /// A mail with a code has this, and no other mail does.
+    pub(crate) code_request: Option<CodeRequest>,
 }
 
 /// An account's id, and the stamp that it had when the mail or the link was made.
@@ -232,6 +239,8 @@ impl Intent {
             is_verified: false,
             return_to: None,
             detail: None,
+            languages: None,
+            code_request: None,
         })
     }
 
@@ -241,8 +250,18 @@ impl Intent {
         Ok(Self {
             owner: Some(AccountRef::of(account)),
             is_verified: account.email_verified,
-            ..intent
+            ..intent.or_in(account.profile.locale.as_ref().map(Locale::as_str))
         })
+    }
+
+    /// Adds languages for the mail, after those that it has. They are parsed only at delivery, so
+    /// that a function which just queues a notice needs no code for that.
+    pub(crate) fn or_in(self, languages: Option<&str>) -> Self {
+        const MAX_CHARS: usize = 128;
+        let Some(languages) = languages else { return self };
+        let mut list = self.languages.map(|list| list + ",").unwrap_or_default();
+        list.extend(languages.chars().take(MAX_CHARS));
+        Self { languages: Some(list), ..self }
     }
 }
 

@@ -9,6 +9,7 @@ mod claims;
 mod code;
 mod credential;
 mod email;
+mod email_code;
 mod event;
 mod factors;
 mod identity;
@@ -30,6 +31,8 @@ pub use claims::CustomClaims;
 pub(crate) use code::{Code, RecoveryCode};
 pub(crate) use credential::{Credential, CredentialHistory, CredentialId};
 pub use email::Email;
+pub use email_code::CodePurpose;
+pub(crate) use email_code::{CodeRequest, EmailCode, StoredCode};
 pub use event::{Event, EventKind};
 pub(crate) use factors::{
     Ceremony, Challenge, ChallengeId, Enrolment, Factors, Passkey, PasskeyId, SealedSeed, Totp,

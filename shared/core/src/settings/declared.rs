@@ -252,8 +252,15 @@ settings! {
             .max_length(96)
             .pattern(r"[a-z]{2,3}(-[A-Za-z0-9]{2,8})*(, ?[a-z]{2,3}(-[A-Za-z0-9]{2,8})*)*");
 
-        /// Whether people may log in by a link in a mail.
+        /// Whether people may log in by a link or a code in a mail, and sign up without a password.
         PAWL_EMAIL_LOGIN = Switch { default: false };
+
+        /// The secret that protects [mailed codes](../guides/mail.md#codes-in-place-of-links). It is
+        /// random text of at least 32 bytes, and must differ from the access and refresh secrets.
+        ///
+        /// On a stack, set `EmailCodes=true`, which creates this secret. `pawl serve` keeps one in
+        /// its data folder.
+        PAWL_EMAIL_CODE_SECRET = SecretKeys {}.empty_means("no codes").no_parameter();
 
         /// Where the links in mails lead. Set it if your app has its own page for them.
         ///
@@ -373,6 +380,11 @@ settings! {
         /// Each kind of first factor has its own counter. If the guessing goes on,
         /// [the waits grow longer](factors.md). A correct recovery code is always accepted.
         PAWL_WRONG_CODES_PER_USER = RateLimit { attempts: 10, seconds: 900 };
+
+        /// Limits wrong mailed codes for one email, over all its challenges.
+        ///
+        /// If the guessing goes on, [the waits grow longer](mail.md#codes). Links work meanwhile.
+        PAWL_WRONG_CODES_PER_EMAIL = RateLimit { attempts: 20, seconds: 3600 };
 
         /// Limits registrations from one IP address.
         ///

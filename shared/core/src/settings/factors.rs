@@ -7,6 +7,7 @@ use super::declared::{
     PAWL_ACCESS_SECRET, PAWL_FACTOR_SECRET, PAWL_PASSKEY_RP_ID, PAWL_REFRESH_SECRET,
     PAWL_SECOND_FACTOR_ROLES, PAWL_WRONG_CODES_PER_USER,
 };
+use super::kinds::{SecretKeys, Setting};
 use super::{AppSettings, Section, SettingError, Settings, Variables};
 use crate::error::Error;
 use crate::keys::{FactorKey, Secret, SecretSource};
@@ -52,7 +53,7 @@ impl Section for FactorSettings {
             return Err(PAWL_PASSKEY_RP_ID.error(problem));
         }
         Ok(Self {
-            source: factor_secret(vars)?,
+            source: secret_of_its_own(vars, &PAWL_FACTOR_SECRET)?,
             secret: OnceCell::new(),
             rp_id,
             wrong_codes: PAWL_WRONG_CODES_PER_USER.read(vars)?,
@@ -60,12 +61,15 @@ impl Section for FactorSettings {
     }
 }
 
-/// Finds the factor secret, and checks that it is not one of the signing secrets. Someone who has
-/// only those must not be able to decrypt a TOTP seed.
-fn factor_secret(vars: Variables<'_>) -> Result<Option<SecretSource>, SettingError> {
+/// Finds a secret, and checks that it is not one of the signing secrets. Someone who has only those
+/// must not be able to decrypt a TOTP seed or to find a mailed code.
+pub(super) fn secret_of_its_own(
+    vars: Variables<'_>,
+    setting: &Setting<SecretKeys>,
+) -> Result<Option<SecretSource>, SettingError> {
     for other in [PAWL_ACCESS_SECRET.name, PAWL_REFRESH_SECRET.name] {
         for ending in ["", "_ARN", "_FILE"] {
-            let name = format!("{}{ending}", PAWL_FACTOR_SECRET.name);
+            let name = format!("{}{ending}", setting.name);
             let own = vars.text(&name);
             if own.is_some() && own == vars.text(&format!("{other}{ending}")) {
                 return Err(SettingError::new(
@@ -75,7 +79,7 @@ fn factor_secret(vars: Variables<'_>) -> Result<Option<SecretSource>, SettingErr
             }
         }
     }
-    PAWL_FACTOR_SECRET.find(vars)
+    setting.find(vars)
 }
 
 /// Parses a domain into the form that browsers hash.

@@ -3,7 +3,8 @@
 use url::Url;
 
 use super::declared::{
-    PAWL_EMAIL_LOGIN, PAWL_LINK_URL, PAWL_MAIL_FROM, PAWL_MAILS_PER_ADDRESS, PAWL_MAILS_PER_EMAIL,
+    PAWL_EMAIL_CODE_SECRET, PAWL_EMAIL_LOGIN, PAWL_LINK_URL, PAWL_MAIL_FROM,
+    PAWL_MAILS_PER_ADDRESS, PAWL_MAILS_PER_EMAIL,
 };
 use super::{AppSettings, Section, SettingError, Settings, Variables};
 use crate::error::Error;
@@ -26,6 +27,9 @@ impl Section for MailSwitch {
 pub(crate) struct MailSettings {
     pub is_on: bool,
     pub has_login_links: bool,
+    /// Whether a mail may carry a code in place of a link. A function needs only the ARN of the
+    /// codes' secret to know this, and not the right to read it.
+    pub has_codes: bool,
     /// Whether Pawl runs on this machine and its links lead to the hosted page.
     pub has_local_link_page: bool,
     /// The limit on requests for links from one IP address.
@@ -41,6 +45,13 @@ impl MailSettings {
         let on = self.demand()?.has_login_links.then_some(self);
         on.ok_or(Error::FeatureOff("PAWL_EMAIL_LOGIN=true"))
     }
+
+    pub fn demand_codes(&self) -> Result<&Self, Error> {
+        self.demand()?
+            .has_codes
+            .then_some(self)
+            .ok_or(Error::FeatureOff(PAWL_EMAIL_CODE_SECRET.name))
+    }
 }
 
 impl Section for MailSettings {
@@ -49,8 +60,10 @@ impl Section for MailSettings {
         // A deployed Pawl has no twin, so its functions need no `PAWL_LINK_URL` for this.
         let has_local_link_page =
             app.twin().is_some() && app.read_page(vars, &PAWL_LINK_URL)? == app.page("link");
+        let is_on = PAWL_MAIL_FROM.is_set(vars);
         Ok(Self {
-            is_on: PAWL_MAIL_FROM.is_set(vars),
+            is_on,
+            has_codes: PAWL_EMAIL_CODE_SECRET.find(vars)?.is_some() && is_on,
             has_login_links: PAWL_EMAIL_LOGIN.read(vars)?,
             has_local_link_page,
             per_address: PAWL_MAILS_PER_ADDRESS.read(vars)?,

@@ -10,6 +10,7 @@ mod branding;
 pub(crate) mod catalog;
 pub(crate) mod declared;
 mod devices;
+mod email_codes;
 pub(crate) mod error;
 mod factors;
 mod imported;
@@ -34,6 +35,7 @@ pub(crate) use admin_token::AdminToken;
 pub use app::AppSettings;
 pub(crate) use branding::Branding;
 pub(crate) use devices::DeviceSettings;
+pub(crate) use email_codes::EmailCodeSettings;
 pub(crate) use factors::{FactorSettings, guarded_roles};
 pub(crate) use imported::ImportedSettings;
 pub(crate) use languages::Languages;
@@ -80,6 +82,7 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     Branding::READER,
     DeliverySettings::READER,
     DeviceSettings::READER,
+    EmailCodeSettings::READER,
     FactorSettings::READER,
     ImportedSettings::READER,
     Languages::READER,

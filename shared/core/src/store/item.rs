@@ -15,6 +15,8 @@
 //! | a known IP address | `L#<SHA-256 of the email>` | `KNOWN#<IP address>` |
 //! | a link, and the series of its purpose | `L#<SHA-256 of the email>` | `LINK#<SHA-256 of the token>`, `SERIES#<purpose>` |
 //! | the mails to an email | `M#<SHA-256 of the email>` | the mail's topic, `<topic>@<validity key of its links>` |
+//! | a mailed code | `L#<SHA-256 of the email>` | `CODE#<SHA-256 of the challenge>` |
+//! | the wrong mailed codes of an email, and of one challenge | `M#<SHA-256 of the email>` | `GUESSES`, `TRIES@<challenge>` |
 //! | an IP address's attempts | `A#<IP address>` | `FAILURES`, `REGISTRATIONS`, `MAILS`, `PROVIDERS` |
 //!
 //! The `sk` of `CODES` continues with `#<first factor>`, and that of `MAILS` with `#<purpose>`. A

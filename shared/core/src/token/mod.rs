@@ -3,6 +3,7 @@
 mod access;
 mod ceremony;
 mod challenge;
+mod code_challenge;
 mod device;
 mod first_login_name;
 mod link;
@@ -15,6 +16,7 @@ pub use access::AccessToken;
 pub(crate) use access::Subject;
 pub(crate) use ceremony::{CeremonyKind, CeremonyToken};
 pub(crate) use challenge::ChallengeToken;
+pub(crate) use code_challenge::CodeChallenge;
 pub(crate) use device::DeviceToken;
 pub(crate) use first_login_name::FirstLoginName;
 pub(crate) use link::LinkToken;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use pawl_core::flows::mail::Letter;
-use pawl_core::model::{Email, Topic};
+use pawl_core::model::{Email, Notice, Topic};
 use pawl_core::settings::AppSettings;
 use pawl_core::time::Timestamp;
 
@@ -16,6 +16,10 @@ pub struct Facts {
     pub(super) link: Option<String>,
     /// How many hours the link is valid for.
     pub(super) hours: u64,
+    pub(super) code: Option<String>,
+    /// How many minutes the code is valid for.
+    pub(super) minutes: u64,
+    topic: Option<Topic>,
     at: Timestamp,
     help_url: Option<String>,
     detail: Option<String>,
@@ -31,6 +35,12 @@ impl Facts {
                 Topic::Link(purpose) => purpose.lifetime().as_secs() / 3600,
                 _ => 0,
             },
+            code: letter.code.clone(),
+            minutes: match letter.topic {
+                Topic::Code(purpose) => purpose.lifetime().as_secs() / 60,
+                _ => 0,
+            },
+            topic: Some(letter.topic),
             at: letter.at,
             help_url: letter.help_url.clone(),
             detail: letter.detail.clone(),
@@ -39,7 +49,18 @@ impl Facts {
 
     /// Returns the facts for the mail that `pawl mail test` sends.
     pub fn test(to: Email, at: Timestamp) -> Self {
-        Self { name: "test", to, link: None, hours: 0, at, help_url: None, detail: None }
+        Self {
+            name: "test",
+            to,
+            link: None,
+            hours: 0,
+            code: None,
+            minutes: 0,
+            topic: None,
+            at,
+            help_url: None,
+            detail: None,
+        }
     }
 
     /// Returns a sample of every kind of mail, both with and without its optional values.
@@ -50,12 +71,28 @@ impl Facts {
             let mut letter = Letter::new(topic, to.clone(), Timestamp(0));
             letter.link = matches!(topic, Topic::Link(_))
                 .then(|| "https://example.com/link?a=b&c=d#token=sample".to_owned());
+            letter.code = matches!(topic, Topic::Code(_)).then(|| "31415926".to_owned());
             samples.push(Self::of(&letter));
             letter.help_url = Some("https://example.com/forgot".to_owned());
             letter.detail = Some("Firefox on Linux".to_owned());
             samples.push(Self::of(&letter));
         }
         Ok(samples)
+    }
+
+    /// Returns the detail if it is a device's label, and otherwise empty text.
+    pub(super) fn device(&self) -> String {
+        self.detail_of(&[Notice::Theft])
+    }
+
+    /// Returns the detail if it lists the ways in that were removed, and otherwise empty text.
+    pub(super) fn removed(&self) -> String {
+        self.detail_of(&[Notice::PasswordChanged, Notice::PasswordRemoved])
+    }
+
+    fn detail_of(&self, notices: &[Notice]) -> String {
+        let is_meant = matches!(self.topic, Some(Topic::Notice(it)) if notices.contains(&it));
+        self.detail.as_deref().filter(|_| is_meant).map(one_line).unwrap_or_default()
     }
 
     /// Returns the text values by name. A missing value is empty, which a template treats as false.
@@ -70,6 +107,7 @@ impl Facts {
             ("email", self.to.as_str().to_owned()),
             ("time", minute(self.at)),
             ("link", or_empty(&self.link)),
+            ("code", or_empty(&self.code)),
             ("help_url", or_empty(&self.help_url)),
             ("detail", one_line(&or_empty(&self.detail))),
         ])

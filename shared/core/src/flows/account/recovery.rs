@@ -10,7 +10,7 @@ use super::{changes, cleanup, new_password};
 use crate::audit::Name;
 use crate::error::Error;
 use crate::flows::factors::code;
-use crate::flows::mail::link::ValidLink;
+use crate::flows::mail::link::{MailedSecret, ValidLink};
 use crate::flows::mail::notice;
 use crate::flows::{Call, devices, logout};
 use crate::model::{Account, Code, Email, Method, Notice, PasswordHash, Purpose, Stamp};
@@ -26,17 +26,17 @@ use crate::token::DeviceToken;
 const PASSWORD_RESET: Name = Name("password_reset", None);
 const EMAIL_CHANGE_UNDONE: Name = Name("email_change_undone", None);
 
-/// Sets a new password with a reset link or an invitation.
+/// Sets a new password with a reset link, a mailed code or an invitation.
 ///
 /// A user who has TOTP must also give a code. Using the link verifies the account's email.
 pub(crate) async fn reset(
     call: &Call<'_>,
-    token: &str,
+    secret: &MailedSecret,
     password: Password,
     code: Option<Code>,
 ) -> Result<DeviceToken, Error> {
     let password = NewPassword::new(password);
-    changes::retry_if_overtaken(|| try_to_reset(call, token, &password, code)).await
+    changes::retry_if_overtaken(|| try_to_reset(call, secret, &password, code)).await
 }
 
 /// Gives an account its old email back with an undo link, and sets a new password.
@@ -51,11 +51,11 @@ pub(crate) async fn undo(
 
 async fn try_to_reset(
     call: &Call<'_>,
-    token: &str,
+    secret: &MailedSecret,
     password: &NewPassword,
     code: Option<Code>,
 ) -> Result<DeviceToken, Error> {
-    let link = ValidLink::check(call, token, &[Purpose::Reset, Purpose::Invite]).await?;
+    let link = ValidLink::check_secret(call, secret, &[Purpose::Reset, Purpose::Invite]).await?;
     let purpose = link.link().purpose;
     let before = link.account()?;
     let hash = password.hash_if_strong(call, &before.user.email).await?;

@@ -15,12 +15,13 @@ pub(super) use user_actions::UserAction;
 
 use super::Call;
 use crate::error::Error;
-use crate::model::{Account, Email, Intent, Purpose};
+use crate::model::{Account, Email, EmailCode, Intent, Purpose};
 use crate::outage::Outage;
 use crate::random;
 use crate::rules::attempts::{Attempt, Counts, LAPSES_AFTER, Limit, Policy};
 use crate::store::{Budget, CounterKey};
 use crate::time::Timestamp;
+use crate::token::CodeChallenge;
 
 // Each of these completes the sentence "Too many …", and names the setting that raises the limit.
 const GUESSES_OF_EMAIL_AND_IP: &str =
@@ -29,6 +30,8 @@ const GUESSES_OF_IP: &str = "wrong passwords from this IP address (PAWL_FAILURES
 const GUESSES_OF_EMAIL: &str = "wrong passwords for this email (PAWL_FAILURES_PER_EMAIL)";
 const GUESSES_OF_DEVICE: &str = "wrong passwords from this device (PAWL_FAILURES_PER_DEVICE)";
 const CODES: &str = "wrong codes (PAWL_WRONG_CODES_PER_USER)";
+const TRIES_OF_CHALLENGE: &str = "codes at once for this challenge";
+const EMAIL_CODES: &str = "wrong mailed codes for this email (PAWL_WRONG_CODES_PER_EMAIL)";
 const PROVIDER_CALLS: &str =
     "failed logins at providers from this IP address (PAWL_FAILURES_PER_ADDRESS)";
 const REGISTRATIONS: &str = "registrations from this IP address (PAWL_REGISTRATIONS_PER_ADDRESS)";
@@ -77,6 +80,18 @@ impl<'a> CountedAttempt<'a> {
         policy: Policy,
     ) -> Result<Self, Error> {
         Self::count_on(call, RateLimit { counter, policy, what: CODES, mode: Mode::Wait }).await
+    }
+
+    /// Counts a guess at a mailed code, for its challenge and then for its email. Anyone can ask
+    /// for more challenges, so it is the email's limit that bounds a guesser's chance.
+    pub async fn email_code_guess(
+        call: &'a Call<'a>,
+        challenge: &CodeChallenge,
+        per_email: Limit,
+    ) -> Result<Self, Error> {
+        let mut counted = Self::new(call)?;
+        let outcome = counted.count_email_code(challenge, per_email).await;
+        counted.refund_on_error(outcome).await
     }
 
     /// Counts a call that redeems a code at a provider. Without this limit, a flood of made-up
@@ -235,6 +250,26 @@ impl<'a> CountedAttempt<'a> {
             }
             outcome => outcome,
         }
+    }
+
+    async fn count_email_code(
+        &mut self,
+        challenge: &CodeChallenge,
+        per_email: Limit,
+    ) -> Result<(), Error> {
+        let counter = CounterKey::wrong_codes_with(challenge.id());
+        // The window outlasts the challenge, also where the instances' clocks differ.
+        let tries = Limit { attempts: EmailCode::TRIES, window: 2 * challenge.purpose.lifetime() };
+        match self.count(RateLimit::flat(counter, tries, TRIES_OF_CHALLENGE, Mode::Wait)).await {
+            // Pending attempts cannot cause so long a wait, so the tries are used up.
+            Err(Error::RateLimited { until, .. }) if until > self.call.now() + 2 * LAPSES_AFTER => {
+                return Err(Error::EmailCodeInvalid);
+            }
+            outcome => outcome?,
+        }
+        let counter = CounterKey::wrong_codes_for(challenge.id().email);
+        let policy = Policy::tiered(per_email);
+        self.count(RateLimit { counter, policy, what: EMAIL_CODES, mode: Mode::Wait }).await
     }
 
     async fn refund_on_error(self, outcome: Result<(), Error>) -> Result<Self, Error> {

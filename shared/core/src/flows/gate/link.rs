@@ -1,4 +1,4 @@
-//! The proofs that come from a mailed link.
+//! The proofs that come from a mailed link or code.
 
 use super::{LoginWrites, Proof};
 use crate::error::Error;
@@ -6,25 +6,29 @@ use crate::flows::Call;
 use crate::flows::account::email_verification::{self, AfterEmailVerification};
 use crate::flows::account::new_password;
 use crate::flows::mail::link::ValidLink;
-use crate::model::{Account, Method, Purpose, User};
+use crate::model::{Account, Method, PasswordHash, Purpose, User};
 use crate::password::StrongPassword;
 use crate::rules::gate::{Admission, decide};
 use crate::store::SingleUse;
 
-/// Makes the proof for a sign-up link. The account is created only now that its user has chosen a
-/// password.
+/// Makes the proof for a sign-up link. The account is created only now that its user has come back.
+/// Without a password, the session counts as a login by mail.
 pub(in crate::flows) async fn sign_up(
     call: &Call<'_>,
     link: &ValidLink,
-    password: StrongPassword,
+    password: Option<StrongPassword>,
 ) -> Result<Proof, Error> {
-    let user = User::new(link.email()?.clone(), new_password::hash(call, password).await?)?;
+    let (hash, method) = match password {
+        Some(password) => (new_password::hash(call, password).await?, Method::Password),
+        None => (PasswordHash::none(), Method::Link),
+    };
+    let user = User::new(link.email()?.clone(), hash)?;
     let writes = LoginWrites {
         single_use: Some(SingleUse::Link(link.link().clone())),
         ..LoginWrites::default()
     };
     let account = Account::new(user).verified();
-    Ok(Proof { account, auth_methods: Method::Password.alone(), writes: Some(writes) })
+    Ok(Proof { account, auth_methods: method.alone(), writes: Some(writes) })
 }
 
 /// Makes the proof for a login link.

@@ -1,6 +1,6 @@
-//! Signing up and logging in with a mailed link.
+//! Signing up and logging in with a mailed link or code.
 
-use super::link::ValidLink;
+use super::link::{MailedSecret, ValidLink};
 use crate::error::Error;
 use crate::flows::Call;
 use crate::flows::account::{changes, new_password};
@@ -8,27 +8,31 @@ use crate::flows::gate::{self, LoginContext, StartedSession};
 use crate::model::Purpose;
 use crate::password::Password;
 
+/// Creates the account. Without a password, its user logs in by mail.
 pub(crate) async fn sign_up(
     call: &Call<'_>,
-    token: &str,
-    password: Password,
+    secret: &MailedSecret,
+    password: Option<Password>,
     context: &LoginContext<'_>,
 ) -> Result<StartedSession, Error> {
-    let link = ValidLink::check(call, token, &[Purpose::SignUp]).await?;
+    let link = ValidLink::check_secret(call, secret, &[Purpose::SignUp]).await?;
     gate::sign_up::demand_allowed_domain(call, link.email()?)?;
     gate::sign_up::demand_terms(call, &context.sign_up)?;
-    let password = new_password::check(call, password, link.email()?).await?;
+    let password = match password {
+        Some(password) => Some(new_password::check(call, password, link.email()?).await?),
+        None => None,
+    };
     let proof = gate::link::sign_up(call, &link, password).await?;
     gate::prepare_and_store(call, proof, context).await
 }
 
 pub(crate) async fn log_in(
     call: &Call<'_>,
-    token: &str,
+    secret: &MailedSecret,
     context: &LoginContext<'_>,
 ) -> Result<StartedSession, Error> {
     changes::retry_if_overtaken(|| async {
-        let link = ValidLink::check(call, token, &[Purpose::Login]).await?;
+        let link = ValidLink::check_secret(call, secret, &[Purpose::Login]).await?;
         gate::prepare_and_store(call, gate::link::log_in(call, &link)?, context).await
     })
     .await

@@ -1,14 +1,22 @@
-//! Checking a mailed link, and spending it.
+//! Checking a mailed link, and spending it. A right code stands in for a link, so all the rules of
+//! links hold for codes too.
 
+use super::code;
 use crate::error::Error;
 use crate::flows::Call;
 use crate::flows::account::changes;
-use crate::model::{Account, Email, Link, Purpose};
+use crate::model::{Account, Email, EmailCode, Link, Purpose};
 use crate::rules::mail::{WayIn, is_valid, removed_by};
 use crate::rules::undo;
 use crate::settings::{AppSettings, MailSettings};
 use crate::store::{Change, SingleUse};
 use crate::token::LinkToken;
+
+/// What a request gives to show that its sender has read a mail.
+pub(crate) enum MailedSecret {
+    Token(String),
+    Code { challenge: String, code: EmailCode },
+}
 
 /// A link that was valid when it was read. The flows that act on a link demand this type.
 pub(crate) struct ValidLink {
@@ -37,6 +45,28 @@ impl ValidLink {
         let link = call.store.link(token.id()).await?;
         let link =
             link.filter(|link| purposes.contains(&link.purpose)).ok_or(Error::LinkInvalid)?;
+        Self::check_stored(call, link).await
+    }
+
+    /// Does the same as [`Self::check`], for a token or a code. A wrong code is counted.
+    pub async fn check_secret(
+        call: &Call<'_>,
+        secret: &MailedSecret,
+        purposes: &[Purpose],
+    ) -> Result<Self, Error> {
+        match secret {
+            MailedSecret::Token(token) => Self::check(call, token, purposes).await,
+            MailedSecret::Code { challenge, code } => {
+                let link = code::count_and_check(call, challenge, code, purposes).await?;
+                Self::check_stored(call, link).await.map_err(|error| match error {
+                    Error::LinkInvalid => Error::EmailCodeInvalid,
+                    other => other,
+                })
+            }
+        }
+    }
+
+    async fn check_stored(call: &Call<'_>, link: Link) -> Result<Self, Error> {
         call.attribute_to(link.owner.as_ref().map(|owner| &owner.user));
         // A sign-up link has no owner. Look up its email instead, because the link is void once any
         // account has that email.

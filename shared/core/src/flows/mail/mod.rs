@@ -1,8 +1,11 @@
-//! Mailed links and notices, as a request sees them.
+//! Mailed links, codes and notices, as a request sees them.
 //!
-//! A request only queues a mail, as an [`Intent`]. The [`outbox`] later makes the link and sends
+//! A request only queues a mail, as an [`Intent`]. The [`outbox`] later makes the link or the code, and sends
 //! the mail.
 
+#[cfg(feature = "set-password")]
+mod code;
+pub(super) mod code_keys;
 #[cfg(feature = "set-password")]
 pub(crate) mod confirm;
 #[cfg(feature = "set-password")]
@@ -43,6 +46,6 @@ pub(super) fn intent(
     if !call.section::<MailSwitch>()?.is_on {
         return Ok(None);
     }
-    let intent = Intent::about(account, topic, call.now())?;
+    let intent = Intent::about(account, topic, call.now())?.or_in(call.accept_language);
     Ok(Some(Intent { detail: detail.map(str::to_owned), ..intent }))
 }

@@ -1,17 +1,19 @@
 //! Turning a queued mail into a letter. This is where the recipient's account is looked up and the
-//! link is created.
+//! link or the code is created.
 
 use url::Url;
 
-use super::{Letter, recipient_limit};
+use super::{Letter, code, recipient_limit};
 use crate::flows::Call;
 use crate::flows::account::cleanup;
-use crate::model::{AccountRef, Email, Intent, Link, Notice, Purpose, Stamp, Topic, Undo};
+use crate::model::{
+    Account, AccountRef, Intent, Link, LinkId, Locale, Notice, Purpose, Stamp, Topic, Undo,
+};
 use crate::outage::Outage;
 use crate::random;
 use crate::rules::mail::{Due, Parties, due, link_stamp_for};
 use crate::rules::undo;
-use crate::settings::DeliverySettings;
+use crate::settings::{DeliverySettings, Languages};
 use crate::token::LinkToken;
 
 /// A letter, and the link that has been stored for it.
@@ -32,6 +34,7 @@ pub(super) async fn compose_and_store_link(
     let letter = Letter {
         help_url: help_url(call, intent)?,
         detail: intent.detail.clone(),
+        language: Some(language(call, intent, None)?),
         intent: Some(intent.id),
         ..Letter::new(intent.topic, intent.to.clone(), intent.at)
     };
@@ -44,7 +47,8 @@ pub(super) async fn compose_and_store_link(
     }
     match intent.topic {
         Topic::Link(Purpose::Undo) => store_undo_link(call, intent, letter).await.map(Some),
-        Topic::Link(purpose) => store_requested_link(call, intent, purpose, letter).await,
+        Topic::Link(purpose) => answer_request(call, intent, purpose, letter).await,
+        Topic::Code(purpose) => answer_request(call, intent, purpose.of_link(), letter).await,
         Topic::Notice(_) => {
             // Notices to an unverified email are limited too, or an attacker could register
             // someone's email and flood it.
@@ -55,8 +59,8 @@ pub(super) async fn compose_and_store_link(
     }
 }
 
-/// Makes the mail that answers a request for a link, and stores the link.
-async fn store_requested_link(
+/// Makes the mail that answers a request for a link or a code, and stores that link or code.
+async fn answer_request(
     call: &Call<'_>,
     intent: &Intent,
     purpose: Purpose,
@@ -77,7 +81,8 @@ async fn store_requested_link(
     }
     // Send to the email as the account has it, and never as the request spelled it.
     let to = recipient.as_ref().map_or(&intent.to, |recipient| &recipient.user.email).clone();
-    let letter = Letter { to, ..letter };
+    let letter =
+        Letter { to, language: Some(language(call, intent, recipient.as_ref())?), ..letter };
     let parties = Parties { account_with_email: recipient.as_ref(), requester: requester.as_ref() };
     let account = match due(purpose, parties) {
         Due::Nothing => return Ok(None),
@@ -89,27 +94,49 @@ async fn store_requested_link(
         Due::Link(account) => account,
     };
 
+    if let Topic::Code(code_purpose) = intent.topic {
+        let code = code::store_for_mail(call, intent, code_purpose, account).await?;
+        let code = code.map(|code| code.expose().to_owned());
+        // The mail leads nowhere, because the code is to be entered where it was asked for.
+        let letter = Letter { code, help_url: None, ..letter };
+        return Ok(letter.code.is_some().then_some(ComposedMail { letter, link: None }));
+    }
+
     let account_email = account.map_or(&intent.to, |account| &account.user.email);
     let token = LinkToken::new(account_email, random::bytes()?);
+    let link = join_series(call, intent, purpose, account, token.id()).await?;
+    if !recipient_limit::count_link_and_may_send(call, intent, &link).await? {
+        return Ok(None);
+    }
+    tokio::try_join!(call.store.create_link(&link), call.store.extend_series(&link))?;
+    if clean_up_if_deleted(call, account).await? {
+        return Ok(None);
+    }
+    let letter = Letter { link: Some(url_of(call, &link, &token)?), ..letter };
+    Ok(Some(ComposedMail { letter, link: Some(link) }))
+}
+
+/// Makes the link that answers a request. This stores a series for it if there is none, but does
+/// not store the link.
+pub(super) async fn join_series(
+    call: &Call<'_>,
+    intent: &Intent,
+    purpose: Purpose,
+    account: Option<&Account>,
+    id: LinkId,
+) -> Result<Link, Outage> {
     let expires_at = call.now() + purpose.lifetime();
     let fresh = Stamp(random::bytes()?);
-    let link = Link {
-        id: token.id(),
+    Ok(Link {
+        id,
         purpose,
-        series: call.store.open_series(account_email.digest(), purpose, fresh, expires_at).await?,
+        series: call.store.open_series(id.email, purpose, fresh, expires_at).await?,
         expires_at,
         owner: account.map(AccountRef::of),
         link_stamp: account.and_then(|account| link_stamp_for(purpose, account)),
         new_email: matches!(purpose, Purpose::SignUp | Purpose::Change).then(|| intent.to.clone()),
         return_to: intent.return_to.clone(),
-    };
-    if !recipient_limit::count_link_and_may_send(call, intent, &link).await?
-        || !store_link(call, &link, account_email).await?
-    {
-        return Ok(None);
-    }
-    let letter = Letter { link: Some(url_of(call, &link, &token)?), ..letter };
-    Ok(Some(ComposedMail { letter, link: Some(link) }))
+    })
 }
 
 /// Makes the notice of an email change, and stores its undo link. If the undo has become void, the
@@ -144,18 +171,29 @@ async fn store_undo_link(
     Ok(ComposedMail { letter, link: Some(link) })
 }
 
-/// Stores the link. If its account has been deleted meanwhile, this deletes the link again and
-/// returns false.
-async fn store_link(call: &Call<'_>, link: &Link, account_email: &Email) -> Result<bool, Outage> {
-    tokio::try_join!(call.store.create_link(link), call.store.extend_series(link))?;
-    if let Some(AccountRef { user, .. }) = &link.owner
-        && call.store.user(user).await?.is_none()
-    {
-        return cleanup::delete_leftovers(call, None, account_email, call.now())
-            .await
-            .map(|()| false);
+/// Returns whether the account has been deleted since it was read. If so, this deletes the link or
+/// the code that has just been stored for it.
+pub(super) async fn clean_up_if_deleted(
+    call: &Call<'_>,
+    account: Option<&Account>,
+) -> Result<bool, Outage> {
+    match account {
+        Some(Account { user, .. }) if call.store.user(&user.id).await?.is_none() => {
+            cleanup::delete_leftovers(call, None, &user.email, call.now()).await.map(|()| true)
+        }
+        _ => Ok(false),
     }
-    Ok(true)
+}
+
+/// Chooses the mail's language. The recipient's own comes before those that were queued with it.
+fn language(
+    call: &Call<'_>,
+    intent: &Intent,
+    recipient: Option<&Account>,
+) -> Result<String, Outage> {
+    let mut wishes = Vec::from_iter(recipient.and_then(|account| account.profile.locale.clone()));
+    wishes.extend(intent.languages.iter().flat_map(|list| Locale::accepted_by(list)));
+    Ok(call.section::<Languages>()?.choose(&wishes).as_str().to_owned())
 }
 
 fn url_of(call: &Call<'_>, link: &Link, token: &LinkToken) -> Result<String, Outage> {

@@ -4,6 +4,7 @@
 //! change that the item reports. The outbox function then sends the item and removes it.
 
 mod bounce;
+mod code;
 mod compose;
 pub(crate) mod dispatch;
 pub mod events;

@@ -27,6 +27,10 @@ pub struct Letter {
     pub at: Timestamp,
     /// The link's URL, which ends in `#token=…`. A notice has none.
     pub link: Option<String>,
+    /// The eight digits that a mail with a code has in place of a link.
+    pub code: Option<String>,
+    /// The tag of the language to write in, which is one of `PAWL_LANGUAGES`. `None` means the first.
+    pub language: Option<String>,
     /// The URL of a page where a user can recover their account.
     pub help_url: Option<String>,
     /// A detail for the text, such as a device's name or a new email. A user may have chosen it, so
@@ -38,7 +42,17 @@ pub struct Letter {
 
 impl Letter {
     pub fn new(topic: Topic, to: Email, at: Timestamp) -> Self {
-        Self { topic, to, at, link: None, help_url: None, detail: None, intent: None }
+        Self {
+            topic,
+            to,
+            at,
+            link: None,
+            code: None,
+            language: None,
+            help_url: None,
+            detail: None,
+            intent: None,
+        }
     }
 
     /// Returns the part of the Message-ID before the `@`, for a letter from the outbox. It stays
@@ -54,7 +68,7 @@ impl Letter {
     }
 }
 
-/// Shows only the topic, because the link is a secret.
+/// Shows only the topic, because a link or a code is a secret.
 impl fmt::Debug for Letter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Letter({})", self.topic.as_str())

@@ -3,6 +3,9 @@
 //! Anyone can use up this limit, and that must not keep the owner from getting a link. So the first
 //! sign-up, reset or login link with each [`validity_key`] is sent even past the limit. Either the
 //! mailbox already has a link that works, or the next request sends one.
+//!
+//! Codes have counters of their own, and no such exception. A stranger's code is of no use to the
+//! owner, so it must not take the place of a link.
 
 use crate::error::Error;
 use crate::flows::Call;

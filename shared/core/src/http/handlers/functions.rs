@@ -10,13 +10,13 @@ use crate::http::spec::Function;
 use crate::http::{Reply, Request};
 use crate::released;
 use crate::service::Needs;
-#[cfg(feature = "set-password")]
-use crate::settings::PwnedSettings;
 use crate::settings::{
     ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, ImportedSettings,
     MailSettings, MailSwitch, ProviderSettings, ProviderSwitch, Reader, RefreshSettings, Section,
     SignUpRules, TokenClaims,
 };
+#[cfg(feature = "set-password")]
+use crate::settings::{EmailCodeSettings, PwnedSettings};
 
 /// Describes a function: the routes that it serves, and what it must load when it starts.
 pub trait Handler {
@@ -95,6 +95,7 @@ impl Handler for Account {
     ];
     const SETTINGS: &'static [Reader] = &[
         AppSettings::READER,
+        EmailCodeSettings::READER,
         FactorSettings::READER,
         ImportedSettings::READER,
         MailSettings::READER,

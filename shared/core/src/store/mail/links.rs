@@ -8,7 +8,7 @@ use aws_sdk_dynamodb::types::ReturnValue;
 
 use crate::model::{Digest, Link, LinkId, Purpose, Stamp, Topic};
 use crate::outage::Outage;
-use crate::store::item::{Item, Key, SCHEMA, binary, number, text, ttl};
+use crate::store::item::{Attributes, Item, Key, SCHEMA, binary, number, text, ttl};
 use crate::store::{Store, Updated};
 use crate::time::Timestamp;
 
@@ -59,17 +59,7 @@ impl Store {
     }
 
     pub(crate) async fn create_link(&self, link: &Link) -> Result<(), Outage> {
-        let mut item = key(link.id).into_item([
-            ("purpose", text(link.purpose.as_str())),
-            ("series", binary(&link.series.0)),
-            ("expires_at", number(link.expires_at.0)),
-            ("ttl", ttl(link.expires_at)),
-        ]);
-        item.extend(link.owner.iter().flat_map(Item::owner_attributes));
-        item.extend(link.link_stamp.map(|stamp| ("link_stamp".to_owned(), binary(&stamp.0))));
-        item.extend(link.new_email.iter().flat_map(Item::email_attributes));
-        item.extend(link.return_to.iter().map(|url| ("return_to".to_owned(), text(url))));
-        self.put("storing a link", item).await
+        self.put("storing a link", new_item(key(link.id), link, link.expires_at)).await
     }
 
     pub(crate) async fn link(&self, id: LinkId) -> Result<Option<Link>, Outage> {
@@ -92,11 +82,12 @@ impl Store {
     }
 }
 
-/// Returns whether the item is a link or a series that was made after `time`. The email must have
+/// Returns whether the item is a link, a code or a series that was made after `time`. The email must have
 /// had no account since then, so that any later link is for a sign-up or an undo.
 pub(in crate::store) fn is_sign_up_after(item: &Item, time: Timestamp) -> bool {
     let latest = (time + Purpose::SignUp.lifetime()).seconds() + 1;
-    item.text("sk").is_ok_and(|sk| sk.starts_with("LINK#") || sk.starts_with("SERIES#"))
+    let kinds = ["LINK#", "CODE#", "SERIES#"];
+    item.text("sk").is_ok_and(|sk| kinds.iter().any(|kind| sk.starts_with(kind)))
         && item.number("ttl").is_ok_and(|ttl| ttl > latest)
 }
 
@@ -108,13 +99,27 @@ pub(super) fn series_key(email: Digest, purpose: Purpose) -> Key {
     Key::under_email_digest(email, format!("SERIES#{}", purpose.as_str()))
 }
 
-fn read(id: LinkId, item: &Item) -> Result<Link, Outage> {
+pub(super) fn new_item(key: Key, link: &Link, kept_until: Timestamp) -> Attributes {
+    let mut item = key.into_item([
+        ("purpose", text(link.purpose.as_str())),
+        ("series", binary(&link.series.0)),
+        ("expires_at", number(link.expires_at.0)),
+        ("ttl", ttl(kept_until)),
+    ]);
+    item.extend(link.owner.iter().flat_map(Item::owner_attributes));
+    item.extend(link.link_stamp.map(|stamp| ("link_stamp".to_owned(), binary(&stamp.0))));
+    item.extend(link.new_email.iter().flat_map(Item::email_attributes));
+    item.extend(link.return_to.iter().map(|url| ("return_to".to_owned(), text(url))));
+    item
+}
+
+pub(super) fn read(id: LinkId, item: &Item) -> Result<Link, Outage> {
     item.check_schema()?;
     Ok(Link {
         id,
         purpose: item.parsed("purpose", |name| match Topic::parse(name)? {
             Topic::Link(purpose) => Some(purpose),
-            Topic::Notice(_) => None,
+            Topic::Notice(_) | Topic::Code(_) => None,
         })?,
         series: Stamp(item.bytes("series")?),
         expires_at: item.time("expires_at")?,

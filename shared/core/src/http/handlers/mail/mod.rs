@@ -2,6 +2,7 @@
 
 mod account;
 mod export;
+mod mailed_secret;
 mod request_link;
 mod use_link;
 

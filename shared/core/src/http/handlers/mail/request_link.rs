@@ -1,18 +1,21 @@
-//! The routes that ask Pawl to mail a link.
+//! The routes that ask Pawl to mail a link or a code.
 
 use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
 use crate::flows::access::Recent;
 use crate::flows::access::factor_owner::FactorOwner;
+use crate::flows::mail::request::PublicRequest;
 use crate::flows::mail::{self, link};
 use crate::http::Request;
+use crate::http::body::{Body, invalid};
 use crate::http::handlers::common::auth::TokenOrChallenge;
 use crate::http::handlers::common::fields::{ENROLMENT_CHALLENGE, RETURN_TO, check_return_to};
+use crate::http::handlers::common::profile::blank_as_absent;
 use crate::http::spec::{
-    Access, Answer, Deferred, Function, Gateway, Incoming, Message, RouteSpec, Success, handler,
-    request,
+    Access, Answer, Deferred, Described, FromField, Function, Gateway, Incoming, Message,
+    RouteSpec, Schema, Success, answer, handler, request,
 };
-use crate::model::{Email, Purpose};
+use crate::model::{CodePurpose, Email, Locale, Purpose};
 use crate::settings::{AppSettings, MailSettings};
 
 pub(super) const ROUTES: &[RouteSpec] = &[
@@ -22,7 +25,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         path: "/signup",
         function: Function::Account,
         access: Access::Anyone,
-        summary: "Mail a sign-up link",
+        summary: "Mail a sign-up link or code",
         handler: handler!(sign_up),
         success: ACCEPTED,
         errors: &[
@@ -40,7 +43,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         path: "/password/forgot",
         function: Function::Account,
         access: Access::Anyone,
-        summary: "Mail a link that resets the password",
+        summary: "Mail a link or a code that resets the password",
         handler: handler!(reset),
         success: ACCEPTED,
         errors: &[ErrorCode::FEATURE_OFF, ErrorCode::RATE_LIMITED],
@@ -53,7 +56,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         path: "/login/email",
         function: Function::Account,
         access: Access::Anyone,
-        summary: "Mail a login link",
+        summary: "Mail a login link or code",
         handler: handler!(login),
         success: ACCEPTED,
         errors: &[ErrorCode::FEATURE_OFF, ErrorCode::RATE_LIMITED],
@@ -92,36 +95,67 @@ const ACCEPTED: Success =
     Success::new(202, "Accepted. The answer does not say whether the email has an account.");
 const MAY_BE_SENT: &str = "If that address has an account, a mail is on its way to it.";
 
+/// What the mail is to carry.
+#[derive(Clone, Copy)]
+enum MailMethod {
+    Link,
+    Code,
+}
+
+impl Described for MailMethod {
+    const SCHEMA: Schema = Schema::Json(r#"{ "type": "string", "enum": ["link", "code"] }"#);
+}
+
+impl FromField for MailMethod {
+    fn read(body: &Body, name: &str) -> Result<Self, Error> {
+        match body.text(name)? {
+            "link" => Ok(Self::Link),
+            "code" => Ok(Self::Code),
+            _ => Err(invalid(format!("`{name}` must be \"link\" or \"code\"."))),
+        }
+    }
+}
+
 request! {
     struct MailRequest {
         email: Email,
         #[schema(RETURN_TO)]
         return_to as "returnTo": Option<String>,
+        /// With `code`, the mail has a code of eight digits and no link.
+        method: Option<MailMethod>,
+        /// The mail's language, unless the account has its own. The default is `Accept-Language`.
+        locale: Option<Locale> = blank_as_absent,
+    }
+}
+
+answer! {
+    struct MailRequested {
+        message: &'static str,
+        /// With `"method": "code"`. Send it back together with the code.
+        challenge: Option<String>,
     }
 }
 
 async fn sign_up(
     call: &Call<'_>,
     request: Incoming<'_, MailRequest>,
-) -> Result<Answer<Message>, Error> {
-    request_public_link(call, &request, Purpose::SignUp).await?;
-    Ok(Answer::message("A mail is on its way to that address."))
+) -> Result<Answer<MailRequested>, Error> {
+    let message = "A mail is on its way to that address.";
+    request_public_mail(call, &request, CodePurpose::SignUp, message).await
 }
 
 async fn reset(
     call: &Call<'_>,
     request: Incoming<'_, MailRequest>,
-) -> Result<Answer<Message>, Error> {
-    request_public_link(call, &request, Purpose::Reset).await?;
-    Ok(Answer::message(MAY_BE_SENT))
+) -> Result<Answer<MailRequested>, Error> {
+    request_public_mail(call, &request, CodePurpose::Reset, MAY_BE_SENT).await
 }
 
 async fn login(
     call: &Call<'_>,
     request: Incoming<'_, MailRequest>,
-) -> Result<Answer<Message>, Error> {
-    request_public_link(call, &request, Purpose::Login).await?;
-    Ok(Answer::message(MAY_BE_SENT))
+) -> Result<Answer<MailRequested>, Error> {
+    request_public_mail(call, &request, CodePurpose::Login, MAY_BE_SENT).await
 }
 
 request! {
@@ -167,16 +201,22 @@ async fn change(
     Ok(Answer::message("A mail is on its way to the new address."))
 }
 
-/// Asks for one of the links that anyone may ask for.
-async fn request_public_link(
+/// Asks for one of the mails that anyone may ask for.
+async fn request_public_mail(
     call: &Call<'_>,
     request: &Incoming<'_, MailRequest>,
-    purpose: Purpose,
-) -> Result<(), Error> {
-    link::demand_enabled(call, purpose)?;
+    purpose: CodePurpose,
+    message: &'static str,
+) -> Result<Answer<MailRequested>, Error> {
+    link::demand_enabled(call, purpose.of_link())?;
     let body = request.body()?;
     let return_to = link_return_to(call, request, body.return_to)?;
-    mail::request::queue_public_link(call, purpose, body.email, return_to).await
+    let mail = PublicRequest { purpose, email: body.email, return_to, locale: body.locale };
+    let challenge = match body.method.unwrap_or(MailMethod::Link) {
+        MailMethod::Link => mail.queue_link(call).await.map(|()| None)?,
+        MailMethod::Code => Some(mail.queue_code(call).await?.expose().to_owned()),
+    };
+    Ok(Answer::json(MailRequested { message, challenge }))
 }
 
 /// The `returnTo` for a link. A request to a local Pawl's second host name always gets one, because

@@ -1,14 +1,17 @@
-//! The routes that take the token of a mailed link.
+//! The routes that take the token of a mailed link, or a mailed code.
 
+use super::mailed_secret::LINK_TOKEN;
 use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
 use crate::flows::account::{email, recovery};
 use crate::flows::mail::confirm;
-use crate::flows::mail::link::{self, ValidLink};
+use crate::flows::mail::link::{self, MailedSecret, ValidLink};
+use crate::http::body::invalid;
 use crate::http::cookie;
 use crate::http::handlers::common::auth::TokenOrChallenge;
 use crate::http::handlers::common::codes::{at_most_one, deferred_code};
 use crate::http::handlers::common::fields::{DPOP, ENROLMENT_CHALLENGE};
+use crate::http::handlers::common::profile::SignUpFields;
 use crate::http::handlers::common::sign_in::{ClientOptions, SignInOptions};
 use crate::http::handlers::common::transport::{SignedInBody, Transport};
 use crate::http::spec::{
@@ -28,7 +31,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         path: "/signup/confirm",
         function: Function::Account,
         access: Access::Anyone,
-        summary: "Create an account from a sign-up link",
+        summary: "Create an account from a sign-up link or code",
         parameters: &[DPOP],
         handler: handler!(sign_up),
         success: Success::SIGNED_UP,
@@ -41,6 +44,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
             ErrorCode::WEAK_PASSWORD,
             ErrorCode::REGISTRATION_CLOSED,
             ErrorCode::SIGNUP_REFUSED,
+            ErrorCode::WRONG_CODE,
             ErrorCode::RATE_LIMITED,
         ],
         throttle: Throttle::Password,
@@ -53,7 +57,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         path: "/password/reset",
         function: Function::Account,
         access: Access::Anyone,
-        summary: "Set a password from a reset link or an invitation",
+        summary: "Set a password from a reset link, a mailed code or an invitation",
         description: "A user with TOTP adds `code` or `recoveryCode`.",
         handler: handler!(reset),
         success: PASSWORD_SET,
@@ -75,7 +79,7 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         path: "/login/email/confirm",
         function: Function::Account,
         access: Access::Anyone,
-        summary: "Log in with a link",
+        summary: "Log in with a link or a mailed code",
         parameters: &[DPOP],
         handler: handler!(login),
         success: Success::SIGNED_IN,
@@ -85,6 +89,8 @@ pub(super) const ROUTES: &[RouteSpec] = &[
             ErrorCode::INVALID_CREDENTIALS,
             ErrorCode::SECOND_FACTOR_REQUIRED,
             ErrorCode::PROOF_INVALID,
+            ErrorCode::WRONG_CODE,
+            ErrorCode::RATE_LIMITED,
         ],
         gateway: Gateway::Via("EmailLoginSlash"),
         ..RouteSpec::DEFAULTS
@@ -132,23 +138,28 @@ pub(super) const ROUTES: &[RouteSpec] = &[
         path: "/link",
         function: Function::Account,
         access: Access::Anyone,
-        summary: "Say what a link is for, without using it up",
+        summary: "Say what a link or a mailed code is for, without using it up",
         handler: handler!(inspect),
         success: Success::new(200, "The link is good"),
-        errors: &[ErrorCode::LINK_INVALID, ErrorCode::FEATURE_OFF],
+        errors: &[
+            ErrorCode::LINK_INVALID,
+            ErrorCode::FEATURE_OFF,
+            ErrorCode::WRONG_CODE,
+            ErrorCode::RATE_LIMITED,
+        ],
         gateway: Gateway::Named("Link"),
         ..RouteSpec::DEFAULTS
     },
 ];
 
-const LINK_TOKEN: Schema = Schema::Named("LinkToken");
 const PASSWORD_SET: Success = Success::new(200, "Every session has ended, and none has started");
 
 request! {
     struct ConfirmSignUpRequest {
-        #[schema(LINK_TOKEN)]
-        token: String,
-        password: Password,
+        secret: MailedSecret,
+        /// It may be left out if `PAWL_EMAIL_LOGIN` is on.
+        password: Option<Password>,
+        sign_up: SignUpFields,
         options: SignInOptions,
     }
 }
@@ -159,16 +170,19 @@ async fn sign_up(
 ) -> Result<Answer<SignedInBody>, Error> {
     link::demand_enabled(call, Purpose::SignUp)?;
     let body = request.body()?;
+    if body.password.is_none() && !call.section::<MailSettings>()?.has_login_links {
+        return Err(invalid("The body has no `password`."));
+    }
     let client =
         ClientOptions::with_required_dpop(call, &request, &body.options).await?.of_new_account();
-    let started = confirm::sign_up(call, &body.token, body.password, &client.context()).await?;
+    let client = client.with_sign_up(body.sign_up.into_details());
+    let started = confirm::sign_up(call, &body.secret, body.password, &client.context()).await?;
     Ok(client.answer(call, &started))
 }
 
 request! {
     struct ResetPasswordRequest {
-        #[schema(LINK_TOKEN)]
-        token: String,
+        secret: MailedSecret,
         new_password as "newPassword": Password,
         code: Deferred<Option<Code>> = deferred_code,
         #[schema(Schema::STRING)]
@@ -193,15 +207,14 @@ async fn reset(
     let body = request.body()?;
     let client = ClientOptions::without_dpop(call, &request, &body.options)?;
     let code = at_most_one(body.code?, body.recovery_code?)?;
-    let device = recovery::reset(call, &body.token, body.new_password, code).await?;
+    let device = recovery::reset(call, &body.secret, body.new_password, code).await?;
     let message = "The password is set, and every session has ended. Log in.";
     Ok(password_reset(call, &client, message, &device))
 }
 
 request! {
     struct LinkLoginRequest {
-        #[schema(LINK_TOKEN)]
-        token: Deferred<String>,
+        secret: Deferred<MailedSecret>,
         options: SignInOptions,
     }
 }
@@ -213,7 +226,7 @@ async fn login(
     link::demand_enabled(call, Purpose::Login)?;
     let body = request.body()?;
     let client = ClientOptions::with_required_dpop(call, &request, &body.options).await?;
-    let started = confirm::log_in(call, &body.token?, &client.context()).await?;
+    let started = confirm::log_in(call, &body.secret?, &client.context()).await?;
     Ok(client.answer(call, &started))
 }
 
@@ -265,8 +278,7 @@ async fn undo(
 
 request! {
     struct LinkRequest {
-        #[schema(LINK_TOKEN)]
-        token: String,
+        secret: MailedSecret,
     }
 }
 
@@ -288,12 +300,13 @@ const PURPOSE: Schema = Schema::Json(
 );
 
 /// Lets a page say what a link is for, or that it has expired, before the user types a password.
+/// A wrong code counts here as it does anywhere else.
 async fn inspect(
     call: &Call<'_>,
     request: Incoming<'_, LinkRequest>,
 ) -> Result<Answer<Link>, Error> {
     call.section::<MailSettings>()?.demand()?;
-    let valid = ValidLink::check(call, &request.body()?.token, Purpose::ALL).await?;
+    let valid = ValidLink::check_secret(call, &request.body()?.secret, Purpose::ALL).await?;
     Ok(Answer::json(Link {
         purpose: valid.link().purpose.as_str(),
         email: valid.email()?.as_str().to_owned(),

@@ -1,11 +1,15 @@
+mod languages;
+
 use pawl_core::flows::mail::Letter;
-use pawl_core::model::{Email, Notice, Purpose, Topic};
+use pawl_core::internal::{Languages, Locale};
+use pawl_core::model::{CodePurpose, Email, Notice, Purpose, Topic};
 use pawl_core::settings::Variables;
 use pawl_core::time::Timestamp;
 
 use super::*;
 
 const LINK: &str = "https://acme.example/link?purpose=reset&returnTo=x#token=secret";
+const CODE: &str = "01234567";
 
 fn app(name: &str, color: &str) -> AppSettings {
     let lookup = |variable: &str| match variable {
@@ -17,11 +21,24 @@ fn app(name: &str, color: &str) -> AppSettings {
     AppSettings::from_variables(Variables(&lookup)).unwrap()
 }
 
-fn word(text: &str, app: &AppSettings, topic: Topic, detail: &str) -> Mail {
+/// Takes the value of `PAWL_LANGUAGES`, which is unset if it is empty.
+fn offer(list: &str) -> Offer {
+    let lookup = |_: &str| Some(list.to_owned());
+    let languages = Languages::from_variables(Variables(&lookup)).unwrap();
+    Offer { languages, is_chosen: !list.is_empty() }
+}
+
+fn facts(topic: Topic, detail: &str) -> Facts {
     let mut letter = Letter::new(topic, Email::parse("pat@example.com").unwrap(), Timestamp(0));
     letter.link = matches!(topic, Topic::Link(_)).then(|| LINK.to_owned());
+    letter.code = matches!(topic, Topic::Code(_)).then(|| CODE.to_owned());
     letter.detail = Some(detail.to_owned());
-    Wording::parse(text, app).unwrap().apply(app, &Facts::of(&letter)).unwrap()
+    Facts::of(&letter)
+}
+
+fn word(text: &str, app: &AppSettings, topic: Topic, detail: &str) -> Mail {
+    let tables = Catalog::parse(text, &offer("")).unwrap().tables(None).unwrap();
+    Wording::new(tables, app).unwrap().apply(app, &facts(topic, detail)).unwrap()
 }
 
 #[test]
@@ -32,6 +49,7 @@ fn every_mail_names_the_app_and_says_how_long_its_link_lasts() {
         let Topic::Link(purpose) = topic else { continue };
         let lasts = match purpose.lifetime().as_secs() / 3600 {
             1 => "within an hour".to_owned(),
+            168 => "within 7 days".to_owned(),
             hours => format!("within {hours} hours"),
         };
         for part in [&mail.text, &mail.html] {
@@ -76,9 +94,18 @@ fn bad_wording_names_the_mail_and_the_cause() {
         ("[rest]\nbody = ''", "[rest], which is none of"),
         ("[reset]\ntitle = ''", "\"title\" in [reset]"),
         ("[reset]\n\nbody = hunter2", "on line 3"),
-        ("password = 'hunter2'", "on line 1"),
+        ("password = 'hunter2'", "has `password`, which is no table"),
+        ("[login_code]\nbody = 'Hello'", "\"login_code\": its body must have {{ code }}"),
+        ("[words]\ncomma = ''", "\"comma\" in [words]"),
+        ("direction = 'up'", "direction that is none of"),
+        ("languages = 'de'", "must be tables such as"),
+        ("[languages.german.reset]\nbody = ''", "[languages.german], which must name a language"),
+        ("[languages.de.rest]\nbody = ''", "[languages.de.rest], which is none of"),
+        ("[languages.it.reset]\nbody = '{{ lnk }}'", "in it, cannot word the mail \"reset\""),
     ] {
-        let problem = Wording::parse(text, &app("Acme", "#000")).err().unwrap();
+        let problem = Catalog::parse(text, &offer(""))
+            .and_then(|catalog| catalog.check(&app("Acme", "#000")))
+            .unwrap_err();
         assert!(problem.contains(cause) && !problem.contains("hunter2"), "{problem}");
     }
 }
@@ -89,5 +116,20 @@ fn a_mail_s_button_is_readable_on_any_colour() {
         assert!(
             word("", &app("Acme", accent), Topic::Link(Purpose::Login), "").html.contains(label)
         );
+    }
+}
+
+#[test]
+fn a_code_stands_alone_in_its_mail_and_survives_a_layout_that_shows_only_links() {
+    let only_links =
+        "[layout]\ntext = \"Hello\\n{{ link }}\"\nhtml = '<a href=\"{{ link }}\">Go</a>'";
+    for text in ["", only_links] {
+        for purpose in CodePurpose::ALL {
+            let mail = word(text, &app("Acme", "#000"), Topic::Code(*purpose), "");
+            let lasts = format!("within {} minutes", purpose.lifetime().as_secs() / 60);
+            assert!(mail.text.contains(&format!("\n{CODE}\n")) && mail.text.contains(&lasts));
+            assert!(mail.html.contains(&format!("letter-spacing:4px\">{CODE}</p>")));
+            assert!(!mail.subject.contains(CODE));
+        }
     }
 }
