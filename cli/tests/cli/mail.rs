@@ -162,3 +162,41 @@ fn a_bad_mail_setting_stops_the_start() {
     assert!(!outcome.fails(2, "PAWL_SMTP_URL must be").stderr.contains("hunter2"));
     shell().run("mail test pat@example.com").fails(2, "nothing to test");
 }
+
+/// Asks for a sign-up code in French, and returns its challenge and its mail.
+async fn code_in_french(server: &Server) -> (String, Value) {
+    let body = json!({ "email": "pat@example.com", "method": "code", "locale": "fr" });
+    let challenge = server.post("/signup").json(body).await.is(202).text("challenge");
+    (challenge, inbox(server).await.pop().unwrap())
+}
+
+#[tokio::test]
+async fn a_folder_without_the_secret_gets_one_and_its_codes_outlive_a_restart() {
+    let shell = Shell::new();
+    shell.serve().kill();
+    std::fs::remove_file(shell.path(".pawl/email-code-secret")).unwrap();
+    let mut server = shell.serve();
+    let (challenge, mail) = code_in_french(&server).await;
+    let code = mail["code"].as_str().unwrap();
+    assert!(mail["text"].as_str().unwrap().lines().any(|line| line == code));
+    assert!(mail["html"].as_str().unwrap().contains(r#"<html lang="fr" dir="ltr">"#));
+    assert!(!server.kill().contains(code));
+
+    let body = json!({ "challenge": challenge, "emailCode": code, "password": PASSWORD });
+    let server = shell.serve();
+    server.post("/signup/confirm").json(body).await.is(201);
+}
+
+#[tokio::test]
+async fn a_wording_in_one_language_is_for_every_mail_until_it_has_another() {
+    let shell = Shell::new().with("PAWL_MAIL_WORDING_FILE", "wording.toml");
+    let german = "[signup_code]\nsubject = 'Willkommen'\n";
+    shell.write("wording.toml", german);
+    let server = shell.serve();
+    assert_eq!(code_in_french(&server).await.1["subject"], "Willkommen");
+
+    let french = shell.run("mail wording --language fr").succeeds().stdout.clone();
+    shell.write("wording.toml", german.to_owned() + &french.replace("{{ app_name }}", "Acmé"));
+    assert!(code_in_french(&server).await.1["subject"].as_str().unwrap().contains("Acmé"));
+    shell.run("mail wording --language French").fails(2, "language tag");
+}
