@@ -1077,8 +1077,9 @@ Resources:
           PAWL_EVENT_BUS: !Ref EventBus
           PAWL_MAIL_FROM: !Ref MailFrom
           PAWL_EMAIL_CODE_SECRET_ARN: *emailCodeSecret
-          # It serves no request, and a returnTo was checked before it was stored.
+          # It serves no request and issues no token, and a returnTo was checked before it was stored.
           PAWL_ALLOWED_ORIGINS: ""
+          PAWL_AUDIENCE: ""
           PAWL_PROXY_SECRET: ""
           # generated: variables of outbox
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds

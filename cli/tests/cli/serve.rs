@@ -122,9 +122,7 @@ async fn a_data_folder_with_an_authenticator_app_opens() {
     let fixture =
         std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../tests/fixtures/v3-folder");
     std::fs::create_dir(shell.path(".pawl")).unwrap();
-    for name in
-        ["pawl.sqlite", "access-secret", "refresh-secret", "factor-secret", "email-code-secret"]
-    {
+    for name in ["pawl.sqlite", "access-secret", "refresh-secret", "factor-secret"] {
         std::fs::copy(fixture.join(name), shell.path(".pawl").join(name)).unwrap();
     }
     let server = shell.serve();
