@@ -18,7 +18,9 @@ pub use audit_buffer::AuditBuffer;
 use folder::DataFolder;
 pub use log_group::LogGroup;
 use pawl_core::aws::{Aws, DYNAMODB_ENDPOINT, SES_ENDPOINT};
-use pawl_core::internal::settings::{PAWL_EMAIL_CODE_SECRET, PAWL_WEBHOOK_URL};
+use pawl_core::internal::settings::{
+    PAWL_EMAIL_CODE_SECRET, PAWL_ID_TOKEN_SECRET, PAWL_OAUTH, PAWL_WEBHOOK_URL,
+};
 use pawl_core::service::{Needs, Service, World};
 use pawl_core::settings::{
     ACCESS_SECRET, EVENT_BUS, FACTOR_SECRET, HASH_KEYS, MAIL_FROM, PROVIDERS, REFRESH_SECRET,
@@ -157,6 +159,10 @@ impl Target {
         // this secret alone.
         if matches!(self.location, Location::Local { folder: Some(_), .. }) {
             self.ensure_secret(PAWL_EMAIL_CODE_SECRET.name, "email-code-secret")?;
+            self.set_default(PAWL_OAUTH.name, "true");
+        }
+        if self.read(|vars| PAWL_OAUTH.read(vars))? {
+            self.ensure_secret(PAWL_ID_TOKEN_SECRET.name, "id-token-secret")?;
         }
         Ok(())
     }

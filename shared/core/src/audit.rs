@@ -22,6 +22,7 @@ pub(crate) const REFRESHED: Name = Name("refreshed", None);
 pub(crate) const REFRESH_REFUSED: Name = Name("refresh_refused", None);
 pub(crate) const TOKEN_REUSED: Name = Name("token_reused", Some("TokenReuse"));
 pub(crate) const SESSION_ENDED: Name = Name("session_ended", None);
+pub(crate) const GRANT_ENDED: Name = Name("grant_ended", None);
 pub(crate) const LOGGED_OUT_EVERYWHERE: Name = Name("logged_out_everywhere", None);
 pub(crate) const PASSWORD_CHANGED: Name = Name("password_changed", None);
 pub(crate) const PASSWORD_CHANGE_FAILED: Name =

@@ -18,6 +18,7 @@ pub(crate) const FUNCTIONS: &[FunctionSections] = &[
     function("login", handlers::Login::SETTINGS),
     function("logout", handlers::Logout::SETTINGS),
     function("logout-all", handlers::LogoutAll::SETTINGS),
+    function("oauth", handlers::OAuth::SETTINGS),
     function(outbox::NAME, outbox::SETTINGS),
     function("pages", handlers::Pages::SETTINGS),
     function("providers", handlers::Providers::SETTINGS),

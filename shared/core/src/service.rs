@@ -11,8 +11,8 @@ use crate::rules::binding::BindingPolicy;
 use crate::rules::gate::GuardedRoles;
 use crate::rules::lifetime::Lifetimes;
 use crate::settings::declared::{
-    PAWL_ACCESS_SECRET, PAWL_BINDING, PAWL_EVENT_BUS, PAWL_OUTBOX_TABLE, PAWL_REFRESH_SECRET,
-    PAWL_TABLE, PAWL_WEBHOOK_URL,
+    PAWL_ACCESS_SECRET, PAWL_BINDING, PAWL_EVENT_BUS, PAWL_OAUTH, PAWL_OUTBOX_TABLE,
+    PAWL_REFRESH_SECRET, PAWL_TABLE, PAWL_WEBHOOK_URL,
 };
 pub use crate::settings::error::StartError;
 use crate::settings::{
@@ -32,6 +32,7 @@ pub struct Service {
     pub(crate) binding: BindingPolicy,
     pub(crate) access_cookie: Option<AccessCookie>,
     pub(crate) has_events: bool,
+    pub(crate) has_oauth: bool,
     /// Requests use this to fetch a secret that is not read at the start.
     pub(crate) aws: Aws,
     pub(crate) access_secret: Secret<AccessKey>,
@@ -82,6 +83,7 @@ impl Service {
         let guarded_roles = guarded_roles(vars)?;
         let lifetimes = lifetimes(vars, &settings)?;
         let binding = PAWL_BINDING.read(vars)?;
+        let has_oauth = PAWL_OAUTH.read(vars)?;
         let access_cookie = AccessCookie::read(vars, &settings)?;
         if needs.table {
             vars.required(PAWL_TABLE.name)?;
@@ -118,6 +120,7 @@ impl Service {
             binding,
             access_cookie,
             has_events: PAWL_EVENT_BUS.is_set(vars) || PAWL_WEBHOOK_URL.is_set(vars),
+            has_oauth,
             aws: aws.clone(),
             access_secret,
             refresh_secret,

@@ -37,6 +37,9 @@ fn caller(access: Access) -> &'static str {
         Access::RecentLogin => "Recent login",
         Access::AccessTokenOrChallenge => "Access token or challenge",
         Access::RecentLoginOrChallenge => "Recent login or challenge",
+        Access::OAuthClient => "OAuth client",
+        Access::OAuthToken => "A client's access token",
+        Access::OAuthNavigation => "Anyone, in a browser",
         Access::Admin => "Admin",
     }
 }

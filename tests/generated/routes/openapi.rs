@@ -63,13 +63,34 @@ fn operation(route: &RouteSpec, tag: &str, schemas: &mut Schemas) -> Value {
     for (status, codes) in error_codes(route) {
         operation["responses"][status.to_string()] = error(status, &codes);
     }
+    add_oauth_responses(route, &mut operation["responses"]);
     operation
+}
+
+/// Adds the answers that have the form of an RFC, and not Pawl's own.
+fn add_oauth_responses(route: &RouteSpec, responses: &mut Value) {
+    let (statuses, response): (&[u16], _) = match route.access {
+        Access::OAuthClient | Access::OAuthToken => (&[400, 401, 429, 503], "OAuthError"),
+        Access::OAuthNavigation => (&[200, 400, 429, 503], "OAuthPage"),
+        _ => return,
+    };
+    for status in statuses {
+        responses[status.to_string()] =
+            json!({ "$ref": format!("#/components/responses/{response}") });
+    }
+    if route.access == Access::OAuthToken {
+        let own = responses["403"]["content"]["application/json"]["schema"].take();
+        responses["403"]["content"]["application/json"]["schema"] =
+            json!({ "anyOf": [own, { "$ref": "#/components/schemas/OAuthError" }] });
+    }
 }
 
 /// Any one of the list's members suffices. `{}` stands for a credential in the body.
 fn security(access: Access) -> Option<Value> {
     Some(match access {
-        Access::Anyone => return None,
+        Access::Anyone | Access::OAuthNavigation => return None,
+        Access::OAuthClient => json!([{ "clientSecret": [] }, {}]),
+        Access::OAuthToken => json!([{ "accessToken": [] }, {}]),
         Access::RefreshToken => json!([{ "refreshCookie": [] }, {}]),
         Access::AnyToken => json!([{ "refreshCookie": [] }, { "accessToken": [] }, {}]),
         Access::AccessToken | Access::RecentLogin => json!([{ "accessToken": [] }]),
@@ -127,6 +148,7 @@ fn error_codes(route: &RouteSpec) -> BTreeMap<u16, BTreeSet<&'static str>> {
         [TOKEN_MISSING, TOKEN_INVALID, TOKEN_EXPIRED, SESSION_ENDED, RATE_LIMITED, UNAVAILABLE];
     codes.extend(match route.access {
         Access::Anyone | Access::RefreshToken | Access::AnyToken => Vec::new(),
+        Access::OAuthClient | Access::OAuthToken | Access::OAuthNavigation => vec![FEATURE_OFF],
         Access::AccessToken => of_token.to_vec(),
         Access::RecentLogin => [&of_token[..], &[RECENT_LOGIN_REQUIRED]].concat(),
         Access::AccessTokenOrChallenge => [&of_token[..], &[CHALLENGE_INVALID]].concat(),

@@ -19,13 +19,18 @@ struct Deployment {
 }
 
 /// The functions, in the order of the template.
-const DEPLOYMENTS: [Deployment; 9] = [
+const DEPLOYMENTS: [Deployment; 10] = [
     always(Function::Login, "Login"),
     always(Function::Refresh, "Refresh"),
     always(Function::Logout, "Logout"),
     always(Function::LogoutAll, "LogoutAll"),
     always(Function::Account, "Account"),
     Deployment { condition: Some("HasProviders"), ..always(Function::Providers, "Providers") },
+    Deployment {
+        condition: Some("HasOAuth"),
+        catch_alls: &[("OAuth", "ANY", "/oauth/{proxy+}")],
+        ..always(Function::OAuth, "OAuth")
+    },
     Deployment {
         condition: Some("HasAdmin"),
         catch_alls: &[("Admin", "ANY", "/admin/{proxy+}")],

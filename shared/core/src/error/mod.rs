@@ -4,10 +4,12 @@
 //! The manual's table is generated from the entries, so run `./generate` after changing one.
 
 mod declare;
+mod oauth;
 
 use std::fmt;
 
 use declare::declare_errors;
+pub use oauth::{OAuthCode, OAuthError};
 use pawl_verify::Rejection;
 use zeroize::Zeroizing;
 
@@ -20,6 +22,9 @@ declare_errors! {
     INVALID_REQUEST = BAD_REQUEST {
         #[error("{0}")]
         InvalidRequest(String),
+        /// The routes of the OAuth protocol answer with this error in the form of their RFC.
+        #[error("{0}")]
+        OAuth(#[from] OAuthError),
         #[error("`acceptTerms` must be true, because a new account needs the terms to be accepted.")]
         TermsNotAccepted,
     }
@@ -334,6 +339,13 @@ impl Redacted {
 impl fmt::Debug for Redacted {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("[redacted]")
+    }
+}
+
+impl Error {
+    /// Whether the error says that a request's token is no good, and not that something has failed.
+    pub(crate) fn is_refusal_of_token(&self) -> bool {
+        self.code().status() == http::StatusCode::UNAUTHORIZED
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::audit::{Entry, ORIGIN_REFUSED, RATE_LIMITED, UNAVAILABLE};
 use crate::error::Error;
 use crate::keys::{AccessKey, RefreshKey, Ring};
-use crate::model::{Address, LifetimeClass, UserId};
+use crate::model::{Address, LifetimeClass, Rotation, UserId};
 use crate::outage::Outage;
 use crate::rules::lifetime::Lifetime;
 use crate::service::Service;
@@ -164,6 +164,26 @@ impl<'a> Call<'a> {
 
     pub(crate) async fn refresh_keys(&self) -> Result<Arc<Ring<RefreshKey>>, Outage> {
         self.outside_budget(self.service.refresh_secret.current(self.now())).await
+    }
+
+    /// Returns the refresh keys, after reading them again if they lack the key of this rotation.
+    pub(super) async fn refresh_keys_of(
+        &self,
+        rotation: &Rotation,
+    ) -> Result<Arc<Ring<RefreshKey>>, Error> {
+        let keys = self.refresh_keys().await?;
+        match keys.find(rotation.key_id) {
+            Some(_) => Ok(keys),
+            None => self.refresh_keys_since(rotation.at).await,
+        }
+    }
+
+    /// Returns refresh keys that were read after `time`, for a token whose key is not in the cache.
+    pub(super) async fn refresh_keys_since(
+        &self,
+        time: Timestamp,
+    ) -> Result<Arc<Ring<RefreshKey>>, Error> {
+        self.outside_budget(self.service.refresh_secret.read_since(self.now(), time)).await
     }
 
     /// Reads the access secret again, unless it was read in the last few seconds.

@@ -14,10 +14,12 @@ mod call;
 pub(crate) mod devices;
 pub mod factors;
 pub(crate) mod gate;
+pub(crate) mod grant_ending;
 mod guess;
 pub mod login;
 pub mod logout;
 pub mod mail;
+pub(crate) mod oauth;
 #[cfg(feature = "set-password")]
 pub mod operator;
 pub(crate) mod outbox;

@@ -7,12 +7,13 @@ use std::cmp::Reverse;
 
 use futures_util::future::try_join_all;
 
-use super::Call;
 use super::call::MAX_CLOCK_GAP;
+use super::{Call, logout};
 use crate::audit::Name;
 use crate::error::{DpopError, Error};
 use crate::keys::{RefreshKey, Ring};
-use crate::model::Thumbprint;
+use crate::model::oauth::Reach;
+use crate::model::{EndReason, Thumbprint};
 use crate::outage::Outage;
 use crate::rules::binding::may_use;
 use crate::rules::cookies::was_over_at_login;
@@ -67,8 +68,7 @@ impl PresentedTokens {
         // A token with an unknown key may be from a newer key, so read the secret again. Ignore
         // tokens from the far future, because no instance's clock is that far ahead.
         if let Some(issued_at) = unknown.filter(|time| *time < call.now() + MAX_CLOCK_GAP).max() {
-            let reading = call.service.refresh_secret.read_since(call.now(), issued_at);
-            match call.outside_budget(reading).await {
+            match call.refresh_keys_since(issued_at).await {
                 Ok(ring) => opened = open(&ring),
                 Err(error) => unknown_key_error = Some(error),
             }
@@ -138,9 +138,14 @@ async fn end_conflicting_sessions(
     call: &Call<'_>,
     tokens: &[RefreshToken],
 ) -> Result<Error, Outage> {
-    let endings = tokens.iter().take(MAX_CONFLICTING).map(|token| {
-        call.audit(COOKIES_CONFLICT.of(token.user()).session(token.session()));
-        call.store.replace_session(token.user(), token.session(), call.now())
+    let endings = tokens.iter().take(MAX_CONFLICTING).map(|token| async {
+        let user = token.user();
+        call.audit(COOKIES_CONFLICT.of(user).session(token.session()));
+        if call.service.has_oauth {
+            let reach = Some(Reach::Online);
+            logout::end_session(call, user, token.session(), EndReason::Replaced, reach).await?;
+        }
+        call.store.replace_session(user, token.session(), call.now()).await
     });
     try_join_all(endings).await.map(|_| Error::TokenAmbiguous)
 }

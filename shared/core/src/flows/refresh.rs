@@ -11,8 +11,9 @@ use super::{Call, Issued, SessionTokens, logout, mail};
 use crate::audit::{Name, REFRESH_REFUSED, REFRESHED, TOKEN_REUSED};
 use crate::error::Error;
 use crate::keys::Key;
+use crate::model::oauth::Reach;
 use crate::model::{
-    Account, AuthMethods, Digest, EndReason, Ending, Event, EventKind, Notice, Rotation, Salt,
+    Account, AuthMethods, Digest, EndReason, Event, EventKind, Notice, Rotation, Salt,
     SessionRecord,
 };
 use crate::outage::Outage;
@@ -140,12 +141,7 @@ pub(super) async fn stored_successor(
     let Some(session @ SessionRecord { rotation: Some(rotation), .. }) = session else {
         return Ok(None);
     };
-    let mut keys = call.refresh_keys().await?;
-    if keys.find(rotation.key_id).is_none() {
-        keys = call
-            .outside_budget(call.service.refresh_secret.read_since(call.now(), rotation.at))
-            .await?;
-    }
+    let keys = call.refresh_keys_of(rotation).await?;
     Ok(keys.find(rotation.key_id).map(|key| Issued {
         token: token.successor(key, rotation),
         expires_at: call.lifetime(token.lifetime_class()).session_end(session),
@@ -203,13 +199,15 @@ pub(super) async fn end_after_reuse(
     let outbox = OutboxWrites {
         notice: mail::notice(call, account, Notice::Theft, Some(&session.device))?,
         event: event.map(|event| Event { session: Some(session.id), ..event }),
+        grant_ending: None,
     };
     match scope {
         Scope::Session => {
             let user = &account.user.id;
-            let ending = Ending { at: call.now(), reason: EndReason::Reuse };
-            call.store.end_session_and_queue(user, session.id, ending, &outbox).await.map(drop)
+            logout::end_with_grants(call, user, session.id, EndReason::Reuse, Reach::All, outbox)
+                .await
+                .map(drop)
         }
-        Scope::User => logout::end_all_sessions(call, account, &outbox).await,
+        Scope::User => logout::end_all_sessions(call, account, outbox).await,
     }
 }

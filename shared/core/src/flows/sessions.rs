@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 use super::access::liveness;
 use super::{Call, logout};
 use crate::error::Error;
+use crate::model::oauth::Reach;
 use crate::model::{EndReason, SessionId, SessionRecord, User};
 use crate::outage::Outage;
 pub use crate::released::flows::revoke;
@@ -85,7 +86,7 @@ pub(crate) fn to_json(call: &Call<'_>, session: &SessionRecord) -> Value {
     shown
 }
 
-/// Ends one of the user's sessions.
+/// Ends one of the user's sessions, and every OAuth grant that was given in its browser.
 ///
 /// Sessions are stored under their user, so another user's session is never found. A session that
 /// has already ended is not an error, which makes a retry safe.
@@ -96,7 +97,7 @@ pub(crate) async fn revoke_session(
 ) -> Result<(), Error> {
     match call.store.find_session(&user.id, id).await? {
         Some(session) if call.now() < session.expires_at => {
-            logout::end_session(call, &user.id, id, EndReason::Revoked).await?;
+            logout::end_session(call, &user.id, id, EndReason::Revoked, Some(Reach::All)).await?;
             Ok(())
         }
         _ => Err(Error::NotFound("session")),

@@ -8,6 +8,7 @@ use serde_json::{Map, Value};
 use super::{BadBody, Request};
 use crate::error::Error;
 use crate::model::Invalid;
+use crate::rules::oauth::parameters::Parameters;
 
 pub const MAX_BODY_BYTES: usize = 16 * 1024;
 
@@ -38,6 +39,22 @@ impl Body {
             let fields = url::form_urlencoded::parse(bytes.trim_ascii());
             Self(fields.map(|(name, value)| (name.into_owned(), value.into())).collect())
         }))
+    }
+
+    /// Parses the form of an OAuth route. It takes JSON too, which some clients send by mistake.
+    pub fn parse_oauth_form(request: &Request) -> Result<Self, Error> {
+        let bytes = check_size(request)?;
+        if bytes.trim_ascii_start().starts_with(b"{") {
+            return Self::parse(request);
+        }
+        let parameters = Parameters::parse(bytes);
+        let mut fields = Map::new();
+        for (name, value) in parameters.pairs() {
+            if fields.insert(name.to_owned(), value.into()).is_some() {
+                parameters.get(name)?;
+            }
+        }
+        Ok(Self(fields))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &str> {

@@ -32,7 +32,7 @@ impl Error {
 }
 
 /// Audits the error, and returns it as the client should see it.
-fn audit(error: Error, call: &Call<'_>) -> Error {
+pub(super) fn audit(error: Error, call: &Call<'_>) -> Error {
     let error = match error {
         Error::Overtaken => Outage::contended().into(),
         error => error,
@@ -76,7 +76,7 @@ fn add_dpop_fields(body: &mut Value, error: &DpopError) {
     }
 }
 
-fn header(error: &Error, call: &Call<'_>) -> Option<(HeaderName, String)> {
+pub(super) fn header(error: &Error, call: &Call<'_>) -> Option<(HeaderName, String)> {
     let status = error.code().status();
     Some(match error {
         Error::Dpop(DpopError::Stale { nonce, .. }) => (NONCE, nonce.clone()),

@@ -10,12 +10,14 @@ mod device_label;
 mod dpop;
 mod error;
 pub mod handlers;
+mod html;
 mod origin;
 mod reply;
 mod request;
 pub(crate) mod router;
 pub mod routes;
 pub(crate) mod spec;
+mod state_cookies;
 
 pub use body::MAX_BODY_BYTES;
 pub use cookie::tokens_in as tokens_in_cookie;
@@ -53,6 +55,9 @@ pub(crate) async fn handle_for<H: Handler>(
 async fn dispatch<H: Handler>(call: &Call<'_>, request: &Request) -> Result<Reply, Error> {
     let resource = Resource::at(Operation::all(), &request.path);
     let resource = resource.ok_or(Error::NotFound("route"))?;
+    if request.method == "OPTIONS" && call.service.has_oauth && resource.is_open_to_any_origin() {
+        return Ok(origin::open_preflight(request, &resource.methods()));
+    }
     if request.method == "OPTIONS" {
         return origin::preflight(call.settings, request, &resource.methods());
     }

@@ -25,7 +25,6 @@ pub(super) fn guard(settings: &Settings, request: &Request) -> Result<(), Error>
 }
 
 /// Refuses a request from any page but Pawl's own, even from a listed origin.
-#[cfg(feature = "set-password")]
 pub(super) fn demand_own(settings: &Settings, request: &Request) -> Result<(), Error> {
     is_own(settings, request).then_some(()).ok_or(Error::OriginNotPawls)
 }
@@ -42,13 +41,21 @@ pub(super) fn preflight(
     if listed(settings, request).is_none() {
         return Ok(reply);
     }
-    // A listed app may add headers of its own, such as those of a tracing library.
-    let asked = request.header("access-control-request-headers").filter(|asked| !asked.is_empty());
-    let headers = asked.map_or(OWN_HEADERS.to_owned(), |asked| format!("{OWN_HEADERS}, {asked}"));
-    Ok(reply
-        .with(ACCESS_CONTROL_ALLOW_METHODS, methods)
-        .with(ACCESS_CONTROL_ALLOW_HEADERS, &headers)
-        .with(ACCESS_CONTROL_MAX_AGE, "7200"))
+    Ok(allow_request(reply, request, methods))
+}
+
+/// Answers the preflight of a route that any site may call.
+pub(super) fn open_preflight(request: &Request, methods: &str) -> Reply {
+    let reply = Reply::empty(StatusCode::NO_CONTENT).with(ALLOW, &format!("{methods}, OPTIONS"));
+    open_to_any_origin(allow_request(reply, request, methods))
+}
+
+/// Lets a script on any site read the reply, as long as its request had no cookie. An OAuth client
+/// in a browser may be on any site.
+pub(super) fn open_to_any_origin(reply: Reply) -> Reply {
+    reply
+        .with(ACCESS_CONTROL_ALLOW_ORIGIN, "*")
+        .with(ACCESS_CONTROL_EXPOSE_HEADERS, "Retry-After, DPoP-Nonce, WWW-Authenticate")
 }
 
 pub(super) fn with_cors(settings: &Settings, request: &Request, reply: Reply) -> Reply {
@@ -62,6 +69,17 @@ pub(super) fn with_cors(settings: &Settings, request: &Request, reply: Reply) ->
             .with(ACCESS_CONTROL_EXPOSE_HEADERS, exposed),
         None => reply,
     }
+}
+
+/// Adds the headers with which a preflight allows its request. An app may add headers of its own,
+/// such as those of a tracing library.
+fn allow_request(reply: Reply, request: &Request, methods: &str) -> Reply {
+    let asked = request.header("access-control-request-headers").filter(|asked| !asked.is_empty());
+    let headers = asked.map_or(OWN_HEADERS.to_owned(), |asked| format!("{OWN_HEADERS}, {asked}"));
+    reply
+        .with(ACCESS_CONTROL_ALLOW_METHODS, methods)
+        .with(ACCESS_CONTROL_ALLOW_HEADERS, &headers)
+        .with(ACCESS_CONTROL_MAX_AGE, "7200")
 }
 
 /// The request's `Origin`, if it is in `PAWL_ALLOWED_ORIGINS`.

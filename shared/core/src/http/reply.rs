@@ -47,6 +47,11 @@ impl Reply {
         self
     }
 
+    pub(super) fn with_status(mut self, status: StatusCode) -> Self {
+        *self.0.status_mut() = status;
+        self
+    }
+
     /// Sets a header. It drops an invalid value, but constants, checked settings and tokens are all valid.
     pub(super) fn with(mut self, name: HeaderName, value: &str) -> Self {
         if let Ok(value) = HeaderValue::from_str(value) {

@@ -36,6 +36,11 @@ impl Resource {
         self.operations.iter().copied().find(|operation| operation.method == method)
     }
 
+    /// Whether a script on any site may call these routes. They then take no cookie.
+    pub(super) fn is_open_to_any_origin(&self) -> bool {
+        self.operations.iter().all(|operation| operation.allows_any_origin)
+    }
+
     /// The methods, as a list for an `Allow` header.
     pub(super) fn methods(&self) -> String {
         let methods = self.operations.iter().map(|operation| match operation.method {

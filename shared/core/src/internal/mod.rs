@@ -5,6 +5,7 @@
 #[cfg(feature = "set-password")]
 pub mod accounts;
 pub mod constants;
+pub mod oauth;
 #[cfg(feature = "set-password")]
 pub mod operator;
 #[cfg(feature = "set-password")]

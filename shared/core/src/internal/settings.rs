@@ -6,8 +6,8 @@ use crate::service::{Needs, Service, StartError, World};
 use crate::settings::Variables;
 pub use crate::settings::catalog::{Entry, OnStack};
 pub use crate::settings::declared::{
-    PAWL_EMAIL_CODE_SECRET, PAWL_EVENT_BUS, PAWL_LANGUAGES, PAWL_MAIL_FROM, PAWL_MAIL_WORDING,
-    PAWL_SMTP_URL, PAWL_WEBHOOK_URL, catalog,
+    PAWL_EMAIL_CODE_SECRET, PAWL_EVENT_BUS, PAWL_ID_TOKEN_SECRET, PAWL_LANGUAGES, PAWL_MAIL_FROM,
+    PAWL_MAIL_WORDING, PAWL_OAUTH, PAWL_SMTP_URL, PAWL_WEBHOOK_URL, catalog,
 };
 
 /// Returns the names of the functions' binaries.

@@ -2,13 +2,15 @@
 
 use aws_lc_rs::rand::SystemRandom;
 use aws_lc_rs::signature::{
-    ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair, RSA_PKCS1_SHA256, RsaKeyPair,
+    ECDSA_P256_SHA256_FIXED, ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair, KeyPair,
+    RSA_PKCS1_2048_8192_SHA256, RSA_PKCS1_SHA256, RsaKeyPair, UnparsedPublicKey,
 };
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
 use jsonwebtoken::jwk::{Jwk, PublicKeyUse};
 use jsonwebtoken::{Algorithm, EncodingKey, Header};
 use pawl_verify::TOKEN_TYPE;
+use serde::de::DeserializeOwned;
 use zeroize::Zeroizing;
 
 use super::{Key, KeyError, KeyMaterial};
@@ -45,11 +47,7 @@ impl Key for AccessKey {
             .map_err(|_| KeyError("yields no public key"))?;
         public.common.key_id = Some(id.to_string());
         public.common.public_key_use = Some(PublicKeyUse::Signature);
-        let mut header = Header::new(algorithm);
-        header.typ = Some(TOKEN_TYPE.to_owned());
-        header.kid = Some(id.to_string());
-        let header = serde_json::to_vec(&header).map_err(|_| KeyError("yields no header"))?;
-        Ok(Self { id, header: URL_SAFE_NO_PAD.encode(header) + ".", private, public })
+        Ok(Self { id, header: header(algorithm, TOKEN_TYPE, id)?, private, public })
     }
 
     fn id(&self) -> KeyId {
@@ -58,11 +56,53 @@ impl Key for AccessKey {
 }
 
 impl AccessKey {
-    /// Signs the claims, and returns a JWS in its compact form (RFC 7515 §7.1).
+    /// Signs an access token's claims, and returns a JWS in its compact form (RFC 7515 §7.1).
     pub(crate) fn sign_payload(&self, claims: &impl serde::Serialize) -> Result<String, Outage> {
-        const DOING: &str = "signing an access token";
+        self.sign_after(self.header.clone(), claims)
+    }
+
+    /// Signs a JWT of another type, such as an ID token.
+    pub(crate) fn sign_as(
+        &self,
+        kind: &str,
+        claims: &impl serde::Serialize,
+    ) -> Result<String, Outage> {
+        let header = header(self.algorithm(), kind, self.id);
+        self.sign_after(header.map_err(|error| Outage::new("signing a token", error))?, claims)
+    }
+
+    /// Returns the claims of a JWT of this type that this key has signed. It checks no claim.
+    pub(crate) fn signed_claims<T: DeserializeOwned>(&self, kind: &str, token: &str) -> Option<T> {
+        let (signed, signature) = token.rsplit_once('.')?;
+        // Pawl writes each header in one way, so comparing the text checks every field of it.
+        let claims = signed.strip_prefix(&header(self.algorithm(), kind, self.id).ok()?)?;
+        let key = match &self.private {
+            PrivateKey::Es256(key) => {
+                UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, key.public_key().as_ref())
+            }
+            PrivateKey::Rs256(key) => {
+                UnparsedPublicKey::new(&RSA_PKCS1_2048_8192_SHA256, key.public_key().as_ref())
+            }
+        };
+        key.verify(signed.as_bytes(), &URL_SAFE_NO_PAD.decode(signature).ok()?).ok()?;
+        serde_json::from_slice(&URL_SAFE_NO_PAD.decode(claims).ok()?).ok()
+    }
+
+    fn algorithm(&self) -> Algorithm {
+        match self.private {
+            PrivateKey::Es256(_) => Algorithm::ES256,
+            PrivateKey::Rs256(_) => Algorithm::RS256,
+        }
+    }
+
+    /// Appends the claims and the signature to `token`, which holds the header.
+    fn sign_after(
+        &self,
+        mut token: String,
+        claims: &impl serde::Serialize,
+    ) -> Result<String, Outage> {
+        const DOING: &str = "signing a token";
         let claims = serde_json::to_vec(claims).map_err(|error| Outage::new(DOING, error))?;
-        let mut token = self.header.clone();
         URL_SAFE_NO_PAD.encode_string(claims, &mut token);
         let message = token.as_bytes();
         let random = SystemRandom::new();
@@ -82,6 +122,15 @@ impl AccessKey {
     pub fn public(&self) -> &Jwk {
         &self.public
     }
+}
+
+/// Returns a JWT's header in base64url, with the dot that follows it.
+fn header(algorithm: Algorithm, kind: &str, id: KeyId) -> Result<String, KeyError> {
+    let mut header = Header::new(algorithm);
+    header.typ = Some(kind.to_owned());
+    header.kid = Some(id.to_string());
+    let header = serde_json::to_vec(&header).map_err(|_| KeyError("yields no header"))?;
+    Ok(URL_SAFE_NO_PAD.encode(header) + ".")
 }
 
 fn read_rsa(material: &KeyMaterial) -> Result<(PrivateKey, EncodingKey), KeyError> {

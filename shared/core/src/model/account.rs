@@ -46,6 +46,8 @@ pub struct Account {
     /// The time of the last login. It is stored at most once a day, so it may be a day behind.
     pub(crate) last_login_at: Option<Timestamp>,
     pub(crate) terms_accepted_at: Option<Timestamp>,
+    /// Whether the user has ever logged in to an OAuth client that wants to be told of logouts.
+    pub(crate) has_clients_to_notify: bool,
 }
 
 impl Account {
@@ -70,12 +72,18 @@ impl Account {
             created_at: None,
             last_login_at: None,
             terms_accepted_at: None,
+            has_clients_to_notify: false,
             user,
         }
     }
 
     pub fn has_password(&self) -> bool {
         self.user.password_hash != PasswordHash::none()
+    }
+
+    /// Returns the `email_verified` claim, which a provider's weak verification is enough for.
+    pub(crate) fn tokens_say_verified(&self) -> bool {
+        self.email_verified || self.is_email_weakly_verified
     }
 
     /// Returns whether the account has an authenticator app or a passkey.

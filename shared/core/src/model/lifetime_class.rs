@@ -11,6 +11,9 @@ pub(crate) struct LifetimeClass {
 }
 
 impl LifetimeClass {
+    /// An OAuth grant that outlives a logout has the lifetimes of native apps.
+    pub const OFFLINE_GRANT: Self = Self { is_native: true, is_brief: false };
+
     pub fn to_byte(self) -> u8 {
         u8::from(self.is_native) | u8::from(self.is_brief) << 1
     }

@@ -83,6 +83,8 @@ pub enum Notice {
     ProviderUnlinked,
     /// Someone has passed the first step of a login, and is guessing codes.
     WrongCodes,
+    /// The user has approved a device, or has given an app their consent for the first time.
+    AppConnected,
 }
 
 impl Notice {
@@ -103,6 +105,7 @@ impl Notice {
         Self::ProviderLinked,
         Self::ProviderUnlinked,
         Self::WrongCodes,
+        Self::AppConnected,
     ];
 
     pub fn as_str(self) -> &'static str {
@@ -123,6 +126,7 @@ impl Notice {
             Self::ProviderLinked => "provider_linked",
             Self::ProviderUnlinked => "provider_unlinked",
             Self::WrongCodes => "wrong_codes",
+            Self::AppConnected => "app_connected",
         }
     }
 }

@@ -16,6 +16,7 @@ mod identity;
 mod lifetime_class;
 pub(crate) mod locale;
 mod mail;
+pub(crate) mod oauth;
 mod opaque;
 mod password_hash;
 pub(crate) mod profile;

@@ -26,9 +26,17 @@ pub(crate) struct SessionRecord {
     pub lifetime_class: LifetimeClass,
     /// The DPoP key of a bound session.
     pub bound_to: Option<Thumbprint>,
+    /// The browser id of the OAuth grants that end with this session. A session without one has no
+    /// grants.
+    pub browser: Option<SessionId>,
 }
 
 impl SessionRecord {
+    /// Returns the browser id that a grant of this session gets.
+    pub fn browser_id(&self) -> SessionId {
+        self.browser.unwrap_or(self.id)
+    }
+
     pub fn last_used_at(&self) -> Timestamp {
         self.rotation.map_or(self.id.started_at(), |rotation| rotation.at)
     }

@@ -40,6 +40,7 @@ impl Session {
             auth_methods: AuthMethods::default(),
             lifetime_class: LifetimeClass::default(),
             bound_to: None,
+            browser: None,
         }
     }
 

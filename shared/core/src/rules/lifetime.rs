@@ -83,6 +83,13 @@ pub(crate) struct Validity {
     pub expires_in: u64,
 }
 
+impl Validity {
+    /// Returns the validity of a token that no session limits.
+    pub fn of(ttl: Duration, now: Timestamp) -> Self {
+        Self { exp: Timestamp(0).seconds_until(now) + ttl.as_secs(), expires_in: ttl.as_secs() }
+    }
+}
+
 /// Returns whether a session is live by its stored values alone. If it is not, no change of a
 /// setting can bring it back.
 pub(crate) fn is_live_as_stored(session: &SessionRecord, user: &User, now: Timestamp) -> bool {

@@ -9,12 +9,12 @@ pub(crate) mod factors;
 pub(crate) mod gate;
 pub mod lifetime;
 pub(crate) mod mail;
+pub(crate) mod oauth;
 pub mod pace;
 pub(crate) mod providers;
 pub mod refresh;
 pub(crate) mod standing;
 pub(crate) mod undo;
-#[cfg(feature = "set-password")]
 pub(crate) mod unspent;
 
 #[cfg(test)]

@@ -43,6 +43,7 @@ fn session(key: Option<u8>) -> (SessionRecord, User) {
         auth_methods: AuthMethods::default(),
         lifetime_class: LifetimeClass::default(),
         bound_to: None,
+        browser: None,
     };
     (session, user)
 }

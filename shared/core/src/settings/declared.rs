@@ -327,6 +327,19 @@ settings! {
             .pattern(PAGE_URL);
     }
 
+    "OAuth" {
+        /// Whether Pawl is [an OpenID provider](../guides/oauth.md), which other apps can log in with.
+        /// It needs the hosted pages.
+        ///
+        /// `pawl serve` switches it on by default.
+        PAWL_OAUTH = Switch { default: false }.passed_by_hand();
+
+        /// The secret that encrypts the RSA key of ID tokens. It is random text of at least 32 bytes.
+        ///
+        /// A stack and `pawl serve` create it.
+        PAWL_ID_TOKEN_SECRET = SecretKeys {}.no_parameter();
+    }
+
     "imported users" {
         /// [The peppers and signer keys](import.md#hash-keys) of imported password hashes.
         ///
@@ -439,7 +452,7 @@ const OPTIONAL: BindingPolicy =
     BindingPolicy { on_pages: false, required_of_native: false, required_of_browsers: false };
 
 /// The functions that can find a refresh token to be a retry or a reuse.
-const CHECKING_REFRESH_TOKENS: &[&str] = &["account", "refresh"];
+const CHECKING_REFRESH_TOKENS: &[&str] = &["account", "oauth", "refresh"];
 
 const TABLE_NAME: &str = "the name or ARN of a DynamoDB table";
 const PAGE: &str = "a URL, or a path on Pawl's origin, with no #";

@@ -18,6 +18,7 @@ mod kinds;
 pub(crate) mod languages;
 mod lifetimes;
 mod mail;
+mod oauth;
 mod providers;
 #[cfg(feature = "set-password")]
 mod pwned;
@@ -42,6 +43,7 @@ pub(crate) use languages::Languages;
 pub(crate) use lifetimes::lifetimes;
 pub use lifetimes::longest_session;
 pub(crate) use mail::{DeliverySettings, MailSettings, MailSwitch};
+pub(crate) use oauth::{Cached, IdTokenSettings, OAuthLogin, RegistryCache};
 pub(crate) use providers::{ProviderSettings, ProviderSwitch};
 #[cfg(feature = "set-password")]
 pub(crate) use pwned::PwnedSettings;
@@ -84,15 +86,18 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     DeviceSettings::READER,
     EmailCodeSettings::READER,
     FactorSettings::READER,
+    IdTokenSettings::READER,
     ImportedSettings::READER,
     Languages::READER,
     MailSettings::READER,
     MailSwitch::READER,
+    OAuthLogin::READER,
     ProviderSettings::READER,
     ProviderSwitch::READER,
     #[cfg(feature = "set-password")]
     PwnedSettings::READER,
     RefreshSettings::READER,
+    RegistryCache::READER,
     SignUpForm::READER,
     SignUpRules::READER,
     WebhookSettings::READER,

@@ -1,7 +1,7 @@
 //! Known devices and known IP addresses. They let an owner past the counters that strangers have
 //! filled.
 
-use super::item::{Item, Key, binary, number, text, ttl};
+use super::item::{Key, binary, number, ttl};
 use super::{CounterKey, Store};
 use crate::model::{Address, DeviceId, Digest, Email, User};
 use crate::outage::Outage;
@@ -55,20 +55,12 @@ impl Store {
         &self,
         user: &User,
     ) -> Result<Vec<(String, Timestamp)>, Outage> {
-        let Key { pk, sk: prefix } = Key::under_email(&user.email, "KNOWN#".to_owned());
-        let request = self
-            .client
-            .query()
-            .table_name(&*self.table)
-            .key_condition_expression("pk = :pk AND begins_with(sk, :prefix)")
-            .expression_attribute_values(":pk", text(pk))
-            .expression_attribute_values(":prefix", text(&prefix))
-            .consistent_read(true);
-        let page = self.send("listing known IP addresses", request.send()).await?;
+        const PREFIX: &str = "KNOWN#";
+        let prefix = Key::under_email(&user.email, PREFIX.to_owned());
         let mut known = Vec::new();
-        for item in page.items.into_iter().flatten().map(Item::from) {
+        for item in self.all_with_prefix("listing known IP addresses", prefix).await? {
             if Digest(item.bytes("hash_digest")?) == hash_digest(user) {
-                let address = item.text("sk")?.trim_start_matches(&prefix);
+                let address = item.text("sk")?.trim_start_matches(PREFIX);
                 known.push((address.to_owned(), item.time("expires_at")?));
             }
         }

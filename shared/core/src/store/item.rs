@@ -19,6 +19,8 @@
 //! | the wrong mailed codes of an email, and of one challenge | `M#<SHA-256 of the email>` | `GUESSES`, `TRIES@<challenge>` |
 //! | an IP address's attempts | `A#<IP address>` | `FAILURES`, `REGISTRATIONS`, `MAILS`, `PROVIDERS` |
 //!
+//! [`super::oauth`] lists the items of OAuth.
+//!
 //! The `sk` of `CODES` continues with `#<first factor>`, and that of `MAILS` with `#<purpose>`. A
 //! counter's `sk` then has `@<version>` for each thing that resets it, such as a new password. The
 //! further items of a large counter end in `/<part>`.
@@ -27,6 +29,8 @@ use std::collections::HashMap;
 
 use aws_sdk_dynamodb::primitives::Blob;
 use aws_sdk_dynamodb::types::AttributeValue;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::model::{
     AccountRef, Address, Digest, Email, Method, SessionId, Stamp, Thumbprint, UserId,
@@ -96,6 +100,11 @@ impl From<Key> for Attributes {
 
 pub(super) fn text(value: impl Into<String>) -> AttributeValue {
     AttributeValue::S(value.into())
+}
+
+pub(super) fn json(value: &impl Serialize) -> AttributeValue {
+    // Stored values hold only text, numbers, lists and objects, which always serialise.
+    text(serde_json::to_string(value).unwrap_or_default())
 }
 
 pub(super) fn number(value: u64) -> AttributeValue {
@@ -203,6 +212,10 @@ impl Item {
         parse: impl FnOnce(&str) -> Option<T>,
     ) -> Result<T, Outage> {
         self.read(name, |value| parse(value.as_s().ok()?))
+    }
+
+    pub fn json<T: DeserializeOwned>(&self, name: &str) -> Result<T, Outage> {
+        self.parsed(name, |json| serde_json::from_str(json).ok())
     }
 
     pub fn number(&self, name: &str) -> Result<u64, Outage> {

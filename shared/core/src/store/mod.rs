@@ -20,6 +20,7 @@ mod factors;
 mod identities;
 mod item;
 mod mail;
+mod oauth;
 mod outbox;
 mod retry;
 mod sessions;
@@ -48,10 +49,12 @@ pub(crate) use counters::CounterKey;
 pub(crate) use deletion::RequestWrites;
 pub(crate) use events::WebhookEvent;
 use futures_util::FutureExt;
-use item::{Attributes, Item, Key};
+use item::{Attributes, Item, Key, text};
 pub(crate) use mail::Reservation;
+pub(crate) use oauth::{ConsentUse, GrantCreated, GrantWrite, NewGrant};
 pub(crate) use outbox::OutboxItem;
 pub use sessions::RotationWrite;
+pub(crate) use sessions::SessionEnd;
 pub(crate) use transaction::OutboxWrites;
 pub use users::{Restamp, UserScan};
 
@@ -96,6 +99,31 @@ impl Store {
     async fn get(&self, doing: &'static str, key: Key) -> Result<Option<Item>, Outage> {
         let request = self.client.get_item().table_name(&*self.table).set_key(Some(key.into()));
         Ok(self.send(doing, request.consistent_read(true).send()).await?.item.map(Item::from))
+    }
+
+    /// Reads all the items whose `sk` begins with `prefix.sk`.
+    async fn all_with_prefix(&self, doing: &'static str, prefix: Key) -> Result<Vec<Item>, Outage> {
+        let request = self.client.query().table_name(&*self.table).consistent_read(true);
+        let request = request.expression_attribute_values(":pk", text(prefix.pk));
+        let request = if prefix.sk.is_empty() {
+            request.key_condition_expression("pk = :pk")
+        } else {
+            request
+                .key_condition_expression("pk = :pk AND begins_with(sk, :prefix)")
+                .expression_attribute_values(":prefix", text(prefix.sk))
+        };
+        let mut all = Vec::new();
+        let mut after = None;
+        loop {
+            let page =
+                self.send(doing, request.clone().set_exclusive_start_key(after).send()).await?;
+            all.extend(page.items.into_iter().flatten().map(Item::from));
+            after = page.last_evaluated_key;
+            if after.is_none() {
+                return Ok(all);
+            }
+            self.renew_budget();
+        }
     }
 
     /// Stores an item, and overwrites any that has its key.

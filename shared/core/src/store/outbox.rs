@@ -8,6 +8,8 @@
 //! | mail | its id | `MAIL` |
 //! | event | its entry | `EVENT` |
 //! | an event's copy for the webhook | its entry | `WEBHOOK` |
+//! | an ending of OAuth grants | a random id | `GRANTS` |
+//! | a logout token | a random id | `LOGOUT` |
 //! | a local command's audit lines | a random id | `AUDIT` |
 
 use std::time::Duration;

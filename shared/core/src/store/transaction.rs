@@ -11,14 +11,16 @@ use aws_sdk_dynamodb::types::{CancellationReason, Delete, Put, TransactWriteItem
 
 use super::item::{Attributes, Item};
 use super::{Store, Updated};
+use crate::model::oauth::GrantEnding;
 use crate::model::{Event, Intent};
 use crate::outage::Outage;
 
-/// A notice and an event that are queued if and only if an update is stored (guarantee 11).
-#[derive(Debug, Default)]
+/// The items that are queued if and only if an update is stored (guarantee 11).
+#[derive(Clone, Debug, Default)]
 pub(crate) struct OutboxWrites {
     pub notice: Option<Intent>,
     pub event: Option<Event>,
+    pub grant_ending: Option<GrantEnding>,
 }
 
 /// One write of a transaction. It is built from the request that would make that write alone.
@@ -110,7 +112,7 @@ impl Store {
         Ok(self.send_transaction(doing, parts).await?.is_none())
     }
 
-    /// Runs an update, and queues its notice and its event in the same transaction.
+    /// Runs an update, and queues its items in the same transaction.
     pub(super) async fn update_and_queue(
         &self,
         doing: &'static str,
@@ -125,14 +127,16 @@ impl Store {
             Outbox,
         }
 
-        if outbox.notice.is_none() && outbox.event.is_none() {
+        let queued = [
+            outbox.notice.as_ref().map(|notice| self.outbox_creation(notice)),
+            outbox.event.as_ref().map(|event| self.outbox_creation(event)),
+            outbox.grant_ending.as_ref().map(|ending| self.outbox_creation(ending)),
+        ];
+        if queued.iter().all(Option::is_none) {
             return self.update(doing, request).await;
         }
         let mut parts = vec![(Label::Update, Part::update(&request))];
-        parts.extend(
-            outbox.notice.iter().map(|notice| (Label::Outbox, self.outbox_creation(notice))),
-        );
-        parts.extend(outbox.event.iter().map(|event| (Label::Outbox, self.outbox_creation(event))));
+        parts.extend(queued.into_iter().flatten().map(|part| (Label::Outbox, part)));
         Ok(match self.transact(doing, parts).await? {
             Some(cancelled) if cancelled.has_failed(Label::Update) => {
                 Updated::Refused(cancelled.item(Label::Update).cloned())

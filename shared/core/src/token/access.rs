@@ -34,23 +34,27 @@ pub(crate) struct Subject<'a> {
     pub auth_methods: AuthMethods,
 }
 
-/// All claims of a token. [`Claims`] was released with public fields, so further claims go here.
+/// Pawl's own claims. [`Claims`] was released with public fields, so further claims go here.
 #[derive(Serialize)]
-struct Payload<'a> {
+struct Payload {
     #[serde(flatten)]
     claims: Claims,
     email_verified: bool,
     amr: &'static [&'static str],
     auth_time: u64,
+}
+
+#[derive(Serialize)]
+struct WithMore<'a> {
     #[serde(flatten)]
-    custom: Cow<'a, Map<String, Value>>,
+    payload: &'a Payload,
+    /// The custom claims, and those from the profile.
+    #[serde(flatten)]
+    more: &'a Map<String, Value>,
 }
 
 impl AccessToken {
     /// Signs a token for the app's APIs.
-    ///
-    /// If the token would not fit in a cookie, the claims from the profile are left out one by one,
-    /// the picture first. A long name must never keep its owner from logging in.
     pub(crate) fn for_apis(
         key: &AccessKey,
         settings: &Settings,
@@ -60,18 +64,16 @@ impl AccessToken {
         now: Timestamp,
     ) -> Result<Self, Outage> {
         let validity = lifetime.access(settings.access_ttl, subject.session, now);
-        let mut payload = Payload::new(settings, subject, validity, now)?;
-        let mut from_profile = profile_claims.of(subject.account);
-        loop {
-            payload.custom = Cow::Borrowed(subject.account.claims.members());
-            for (name, value) in &from_profile {
-                payload.custom.to_mut().insert((*name).to_owned(), (*value).into());
-            }
-            let text = key.sign_payload(&payload)?;
-            if text.len() <= COOKIE_ROOM || from_profile.pop().is_none() {
-                return Ok(Self { text, expires_in: validity.expires_in });
-            }
-        }
+        let payload = &Payload::new(settings, subject, validity, now)?;
+        let account = subject.account;
+        let sign = |more: &Map<String, Value>| key.sign_payload(&WithMore { payload, more });
+        let text = sign_with_profile(
+            account.claims.members(),
+            profile_claims.of(account),
+            COOKIE_ROOM,
+            sign,
+        )?;
+        Ok(Self { text, expires_in: validity.expires_in })
     }
 
     /// Signs a page token. Its audience is Pawl itself, so none of the app's APIs accepts it.
@@ -107,7 +109,29 @@ impl AccessToken {
     }
 }
 
-impl Payload<'_> {
+/// Signs a token that has the `custom` claims and those from the profile.
+///
+/// If the token would be larger than `room`, the claims from the profile are left out one by one,
+/// the last one first. A long name must never keep its owner from logging in.
+pub(super) fn sign_with_profile(
+    custom: &Map<String, Value>,
+    mut from_profile: Vec<(&str, &str)>,
+    room: usize,
+    sign: impl Fn(&Map<String, Value>) -> Result<String, Outage>,
+) -> Result<String, Outage> {
+    loop {
+        let mut more = Cow::Borrowed(custom);
+        for (name, value) in &from_profile {
+            more.to_mut().insert((*name).to_owned(), (*value).into());
+        }
+        let text = sign(&more)?;
+        if text.len() <= room || from_profile.pop().is_none() {
+            return Ok(text);
+        }
+    }
+}
+
+impl Payload {
     fn new(
         settings: &Settings,
         subject: Subject<'_>,
@@ -128,10 +152,9 @@ impl Payload<'_> {
         };
         Ok(Self {
             claims,
-            email_verified: account.email_verified || account.is_email_weakly_verified,
+            email_verified: account.tokens_say_verified(),
             amr: auth_methods.amr(),
             auth_time: auth_methods.auth_time(session),
-            custom: Cow::default(),
         })
     }
 }

@@ -8,6 +8,7 @@ mod device;
 mod first_login_name;
 mod link;
 pub(crate) mod nonce;
+pub(crate) mod oauth;
 mod provider_login;
 mod refresh;
 mod seed;

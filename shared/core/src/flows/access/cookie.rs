@@ -21,7 +21,7 @@ impl Caller {
             Err(Error::Dpop(DpopError::OtherKey)) => return Err(Error::LoginRequired),
             chosen => chosen?,
         };
-        let bearer = Bearer { user: token.user().clone(), session: token.session() };
+        let bearer = Bearer::of_session(token.user().clone(), token.session());
         let caller = bearer.into_caller(call).await?;
         let Self { account, session } = &caller;
         let successor = refresh::stored_successor(call, &token, Some(session)).await?;

@@ -7,6 +7,7 @@
 use futures_util::future::try_join_all;
 
 use crate::flows::{Call, logout};
+use crate::model::oauth::Reach;
 use crate::model::{
     Account, AuthMethods, EndReason, LifetimeClass, SessionId, SessionRecord, User,
 };
@@ -56,7 +57,8 @@ pub(in crate::flows) async fn auth_methods_or_revoke(
     let is_allowed = standing::has_credentials(auth_methods, account)
         && call.service.guarded_roles.allow(&user.role, auth_methods);
     if !is_allowed && !call.has_read_only_checks {
-        logout::end_session(call, &user.id, session, EndReason::Revoked).await?;
+        logout::end_session(call, &user.id, session, EndReason::Revoked, Some(Reach::Online))
+            .await?;
     }
     Ok(is_allowed.then_some(auth_methods))
 }
@@ -83,7 +85,9 @@ pub(in crate::flows) async fn revoke_after_removal(
         });
         let revoked = Vec::from_iter(revoked.map(|session| session.id));
         for chunk in revoked.chunks(PARALLEL_REVOCATIONS) {
-            let end = |id: &SessionId| logout::end_session(call, &user.id, *id, EndReason::Revoked);
+            let end = |id: &SessionId| {
+                logout::end_session(call, &user.id, *id, EndReason::Revoked, Some(Reach::Online))
+            };
             try_join_all(chunk.iter().map(end)).await?;
         }
         cursor = next;

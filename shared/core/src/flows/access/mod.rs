@@ -7,7 +7,6 @@
 //! 3. A `Recent` has also logged in within the last few minutes.
 
 pub(super) mod challenge;
-#[cfg(feature = "set-password")]
 mod cookie;
 pub(crate) mod factor_owner;
 pub(super) mod liveness;
@@ -31,6 +30,7 @@ use crate::token::AccessToken;
 pub struct Bearer {
     pub(super) user: UserId,
     pub(super) session: SessionId,
+    is_page_token: bool,
 }
 
 /// A user with a valid access token and a live session. The flows that act for a user demand this
@@ -51,7 +51,7 @@ impl Bearer {
         let unverified = jsonwebtoken::dangerous::insecure_decode_claims::<Claims>(token);
         let is_page_token = unverified.is_ok_and(|claims| claims.aud == for_pages);
         let audience = if is_page_token { &*for_pages } else { &call.settings.audience };
-        Self::check_for(call, token, audience).await
+        Ok(Self { is_page_token, ..Self::check_for(call, token, audience).await? })
     }
 
     /// Checks a token that must have this audience.
@@ -78,9 +78,23 @@ impl Bearer {
             outcome => outcome?,
         };
         match (UserId::parse(&claims.sub), SessionId::parse(&claims.sid)) {
-            (Ok(user), Some(session)) => Ok(Self { user, session }),
+            (Ok(user), Some(session)) => Ok(Self::of_session(user, session)),
+            // An OAuth client's token ends up here, because a grant's id is longer (guarantee 16).
             _ => Err(Rejection::Invalid("names no session").into()),
         }
+    }
+
+    /// Stands for a session that the caller has authenticated in another way.
+    pub(super) fn of_session(user: UserId, session: SessionId) -> Self {
+        Self { user, session, is_page_token: false }
+    }
+
+    pub(crate) fn is_page_token(&self) -> bool {
+        self.is_page_token
+    }
+
+    pub(crate) fn is_of(&self, caller: &Caller) -> bool {
+        self.user == caller.user().id && self.session == caller.session()
     }
 
     /// Reads the session and the account, and checks that the session is live.

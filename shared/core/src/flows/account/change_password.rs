@@ -7,7 +7,7 @@ use crate::flows::access::Caller;
 use crate::flows::attempts::CountedAttempt;
 use crate::flows::guess::{self, Guess};
 use crate::flows::outbox::events;
-use crate::flows::{Call, devices, mail};
+use crate::flows::{Call, devices, grant_ending, mail};
 use crate::model::{EventKind, Notice, Stamp};
 use crate::password::Password;
 use crate::random;
@@ -46,6 +46,7 @@ pub(crate) async fn change_password(
         let outbox = OutboxWrites {
             notice: mail::notice(call, caller.account(), Notice::PasswordChanged, None)?,
             event: events::event(call, EventKind::PasswordChanged, &user.id)?,
+            grant_ending: grant_ending::of_void(call, caller.account())?,
         };
         let after = caller.account().with_password(password_hash, Stamp(random::bytes()?));
         let is_changed = call.store.change_own_password(caller.account(), &after, &outbox).await?;

@@ -4,11 +4,12 @@ use std::time::{Duration, Instant};
 
 use crate::audit::Entry;
 use crate::error::Error;
-use crate::flows::Call;
 use crate::flows::outbox::events;
+use crate::flows::{Call, grant_ending};
 use crate::outage::Outage;
 use crate::random;
 use crate::rules::events::of_change;
+use crate::rules::oauth::grant::may_void_grants;
 use crate::store::{Change, Changed, SingleUse};
 
 /// How many times a flow is run while other requests keep changing the same user.
@@ -33,7 +34,13 @@ pub(in crate::flows) async fn write(
             events.extend(events::event(call, kind, &account.user.id)?);
         }
     }
-    let change = Change { events: &events, ..change };
+    let grant_ending = match change.before.zip(change.after) {
+        Some((before, after)) if may_void_grants(before, after) => {
+            grant_ending::of_void(call, before)?
+        }
+        _ => None,
+    };
+    let change = Change { events: &events, grant_ending: grant_ending.as_ref(), ..change };
     for tries in 0..RESENDS {
         match call.store.change(change).await {
             Err(outage) if outage.is_conflict() => back_off(tries).await?,
@@ -111,6 +118,20 @@ pub(in crate::flows) fn stored_or_overtaken(
             call.store.renew_budget();
             Err(Error::Overtaken)
         }
+    }
+}
+
+/// Turns a write that DynamoDB has cancelled for overlapping another into [`Error::Overtaken`].
+pub(in crate::flows) fn or_overtaken<T>(
+    call: &Call<'_>,
+    outcome: Result<T, Outage>,
+) -> Result<T, Error> {
+    match outcome {
+        Err(outage) if outage.is_conflict() => {
+            call.store.renew_budget();
+            Err(Error::Overtaken)
+        }
+        outcome => Ok(outcome?),
     }
 }
 

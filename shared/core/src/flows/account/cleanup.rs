@@ -7,7 +7,7 @@
 
 use futures_util::future::try_join_all;
 
-use crate::flows::Call;
+use crate::flows::{Call, grant_ending};
 use crate::model::{Account, Email, SessionId, Undo, User, UserId};
 use crate::outage::Outage;
 use crate::store::{Budget, CounterKey, RequestWrites};
@@ -87,6 +87,7 @@ pub(in crate::flows) async fn delete_leftovers(
     let of_user = async {
         match user {
             Some(id) if call.store.user(id).await?.is_none() => {
+                grant_ending::notify_of_deletion(call, id).await?;
                 call.store.delete_items_of_user(id).await
             }
             _ => Ok(()),

@@ -131,7 +131,7 @@ async fn try_to_undo(
     if let Err(Error::Overtaken) = spent {
         // An attacker who keeps changing the account could overtake every try, so end their
         // sessions first. The undo link does not depend on the stamp, so it still works afterwards.
-        logout::end_all_sessions(call, before, &OutboxWrites::default()).await?;
+        logout::end_all_sessions(call, before, OutboxWrites::default()).await?;
     }
     spent?;
     call.audit(EMAIL_CHANGE_UNDONE.of(&after.user.id));

@@ -5,6 +5,7 @@
 //! [`CountedAttempt::refund`] removes it. An attempt that is never settled lapses after a while,
 //! so an outage locks nobody out.
 
+mod oauth;
 mod room;
 mod user_actions;
 

@@ -22,6 +22,8 @@ pub(crate) struct LoginContext<'a> {
     /// keeps the old `auth_time` and absolute end.
     pub logged_in_at: Option<Timestamp>,
     pub sign_up: SignUpDetails,
+    /// Whether a request to `/oauth/authorize` is waiting for this login.
+    pub is_for_oauth: bool,
 }
 
 /// What a request says about its user, in case the login creates their account.

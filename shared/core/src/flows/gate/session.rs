@@ -6,8 +6,9 @@ use crate::audit::{LOGGED_IN, LOGIN_FAILED, Name, REGISTERED};
 use crate::error::Error;
 use crate::flows::account::changes;
 use crate::flows::account::cleanup::{self, UserState};
+use crate::flows::presented::PresentedTokens;
 use crate::flows::{Call, Issued, SessionTokens, devices, logout};
-use crate::model::{Account, DeviceId, SessionId, SessionRecord, User};
+use crate::model::{Account, DeviceId, EndReason, SessionId, SessionRecord, User};
 use crate::outage::Outage;
 use crate::random;
 use crate::store::{Budget, Change, CounterKey};
@@ -60,9 +61,16 @@ impl PendingSession {
             auth_methods: proof.auth_methods,
             lifetime_class,
             bound_to,
+            browser: inherited_browser(call, user, context).await?,
         };
         let device_token = devices::issue_token(call, user, device).await?;
-        let issued = Issued { token, expires_at };
+        // Nothing refreshes a session whose apps all use OAuth, so its cookie must outlast the idle
+        // expiry, which each authorization extends.
+        let absolute_end = id.started_at() + call.lifetime(lifetime_class).absolute;
+        let issued = Issued {
+            token,
+            expires_at: if context.is_for_oauth { absolute_end } else { expires_at },
+        };
         let signed_in =
             SessionTokens::new(call, proof.account.clone(), proof.auth_methods, issued).await?;
         let started = StartedSession { signed_in, device_token };
@@ -117,7 +125,7 @@ impl PendingSession {
         let created = call.store.insert_session(&user.id, session);
         tokio::join!(created, self.remember_ip_address(call), self.store_last_login(call)).0?;
         let (replaced, user_state) = tokio::join!(
-            logout::end_replaced_sessions(call, context),
+            logout::end_replaced_sessions(call, &self.user().id, context),
             cleanup::recheck_user_and_clean_up(call, user, Some(session.id), counters),
         );
         match user_state {
@@ -160,7 +168,7 @@ impl PendingSession {
         // read, the first access token has the old role. That is safe, because the login counts as
         // having happened at its read, just before the edit. The next refresh reads the new role.
         let (replaced, _): (Result<bool, Outage>, UserState) =
-            tokio::join!(logout::end_replaced_sessions(call, context), remembered);
+            tokio::join!(logout::end_replaced_sessions(call, &self.user().id, context), remembered);
         if let Err(outage) = replaced {
             tracing::warn!(%outage, "a replaced session was left to expire");
         }
@@ -198,4 +206,27 @@ impl PendingSession {
             tracing::warn!(%outage, "a session without a token was left to expire");
         }
     }
+}
+
+/// Returns the browser id of the session that this login replaces for the same user. With it, the
+/// browser's OAuth grants survive a step-up, and still end at the next logout.
+async fn inherited_browser(
+    call: &Call<'_>,
+    user: &User,
+    context: &LoginContext<'_>,
+) -> Result<Option<SessionId>, Outage> {
+    if !call.service.has_oauth {
+        return Ok(None);
+    }
+    let presented = PresentedTokens::open(call, context.replaced, context.binding.proven()).await?;
+    let Some(token) = presented.tokens.iter().find(|token| *token.user() == user.id) else {
+        return Ok(None);
+    };
+    // A session that was replaced counts too, because the reply to that login may have been lost.
+    let has_its_grants = |session: &SessionRecord| {
+        session.stamp == user.stamp
+            && session.ended.is_none_or(|ending| ending.reason == EndReason::Replaced)
+    };
+    let replaced = call.store.find_session(&user.id, token.session()).await?;
+    Ok(replaced.filter(has_its_grants).as_ref().map(SessionRecord::browser_id))
 }

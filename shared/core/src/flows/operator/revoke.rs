@@ -5,7 +5,7 @@ use crate::audit::Name;
 use crate::error::Error;
 use crate::flows::account::{UserRef, changes, cleanup};
 use crate::flows::outbox::events;
-use crate::flows::{Call, mail};
+use crate::flows::{Call, grant_ending, mail};
 use crate::model::{Account, EventKind, Notice, Stamp, User, UserId};
 use crate::password::PasswordHash;
 use crate::random;
@@ -22,7 +22,8 @@ pub(crate) async fn end_all_sessions(
     changes::retry_if_overtaken(|| async {
         let before = target.find(call).await?;
         let event = events::event(call, EventKind::SessionsEnded, &before.user.id)?;
-        let outbox = OutboxWrites { notice: None, event };
+        let grant_ending = grant_ending::of_void(call, &before)?;
+        let outbox = OutboxWrites { notice: None, event, grant_ending };
         let stamp = restamp(call, &before.user, Restamp::Only, &outbox, SESSIONS_ENDED).await?;
         Ok(before.restamped(stamp))
     })
@@ -39,6 +40,7 @@ pub(super) async fn replace_hash(
         let outbox = OutboxWrites {
             notice: mail::notice(call, &before, Notice::PasswordChanged, None)?,
             event: events::event(call, EventKind::PasswordChanged, &before.user.id)?,
+            grant_ending: grant_ending::of_void(call, &before)?,
         };
         let stamp =
             restamp(call, &before.user, Restamp::Password(hash), &outbox, PASSWORD_SET).await?;
@@ -68,7 +70,10 @@ async fn disable_and_delete(call: &Call<'_>, id: &UserId) -> Result<(), Error> {
         }
         let is_gone = match call.store.user(id).await? {
             Some(user) if !user.disabled => Ok(false),
-            Some(user) => call.store.delete_unless_changed(&user, event.as_ref()).await,
+            Some(user) => {
+                grant_ending::notify_of_deletion(call, id).await?;
+                call.store.delete_unless_changed(&user, event.as_ref()).await
+            }
             None => Ok(true),
         };
         changes::stored_or_overtaken(call, is_gone)

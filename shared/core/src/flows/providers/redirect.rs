@@ -133,7 +133,7 @@ pub(crate) async fn finish(
     match &token.payload.linking_user {
         None => login::log_in(call, &verified, context).await.map(Some),
         Some(LinkingUser { user, session }) => {
-            let bearer = Bearer { user: UserId::parse(user)?, session: SessionId(*session) };
+            let bearer = Bearer::of_session(UserId::parse(user)?, SessionId(*session));
             identities::link(call, &bearer, &verified).await.map(|()| None)
         }
     }

@@ -132,7 +132,7 @@ fn find<'a>(actions: &[&'a [Action]], operation: Operation) -> Option<&'a Action
     actions.find(|action| action.method == operation.method && action.path == operation.path)
 }
 
-/// The error for a route of another function. If a stack lacks the pages, the admin API or providers,
+/// The error for a route of another function. If a stack lacks the pages, the admin API, OAuth or providers,
 /// its gateway sends their requests to `discovery`, which then names the missing setting.
 fn not_served(operation: Operation) -> Error {
     let belongs_to = |function: Function| operation.function == function.name();
@@ -140,6 +140,8 @@ fn not_served(operation: Operation) -> Error {
         Error::FeatureOff("the stack's parameter HostedPages=true")
     } else if belongs_to(Function::Admin) {
         Error::FeatureOff("the stack's parameter AdminApi=true")
+    } else if belongs_to(Function::OAuth) {
+        Error::FeatureOff("the stack's parameter OAuth=true")
     } else if belongs_to(Function::Providers) {
         Error::FeatureOff(PROVIDERS)
     } else {

@@ -11,9 +11,9 @@ use crate::http::{Reply, Request};
 use crate::released;
 use crate::service::Needs;
 use crate::settings::{
-    ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, ImportedSettings,
-    MailSettings, MailSwitch, ProviderSettings, ProviderSwitch, Reader, RefreshSettings, Section,
-    SignUpRules, TokenClaims,
+    ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, IdTokenSettings,
+    ImportedSettings, MailSettings, MailSwitch, OAuthLogin, ProviderSettings, ProviderSwitch,
+    Reader, RefreshSettings, RegistryCache, Section, SignUpRules, TokenClaims,
 };
 #[cfg(feature = "set-password")]
 use crate::settings::{EmailCodeSettings, PwnedSettings};
@@ -127,6 +127,26 @@ impl Handler for Providers {
     ];
 }
 
+/// The `oauth` function. It is public only for its binary.
+#[derive(Debug)]
+#[doc(hidden)]
+#[non_exhaustive]
+pub struct OAuth;
+
+impl Handler for OAuth {
+    const NEEDS: Needs = Needs::ALL;
+    const ACTIONS: &'static [&'static [Action]] = &[actions!(Selection::Of(Function::OAuth))];
+    const SETTINGS: &'static [Reader] = &[
+        AppSettings::READER,
+        IdTokenSettings::READER,
+        MailSwitch::READER,
+        OAuthLogin::READER,
+        RefreshSettings::READER,
+        RegistryCache::READER,
+        TokenClaims::READER,
+    ];
+}
+
 /// The deployed admin API. It accepts only IAM callers, and does not link the check of the admin token.
 #[cfg(feature = "set-password")]
 #[derive(Debug)]
@@ -185,5 +205,6 @@ impl Handler for Everything {
         Pages::ACTIONS[0],
         Providers::ACTIONS[0],
         actions!(Selection::LocalAdmin),
+        OAuth::ACTIONS[0],
     ];
 }

@@ -12,6 +12,7 @@ mod factors;
 mod functions;
 #[cfg(feature = "set-password")]
 mod mail;
+mod oauth;
 mod pages;
 mod providers;
 mod sessions;
@@ -22,7 +23,9 @@ pub(crate) use action::run;
 pub(crate) use functions::Admin;
 #[cfg(feature = "set-password")]
 pub use functions::{Account, Everything};
-pub use functions::{Discovery, Handler, Login, Logout, LogoutAll, Pages, Providers, Refresh};
+pub use functions::{
+    Discovery, Handler, Login, Logout, LogoutAll, OAuth, Pages, Providers, Refresh,
+};
 
 use super::spec::Group;
 
@@ -34,6 +37,7 @@ pub(crate) const GROUPS: &[Group] = &[
     #[cfg(feature = "set-password")]
     factors::GROUP,
     providers::GROUP,
+    oauth::GROUP,
     #[cfg(feature = "set-password")]
     admin::GROUP,
     pages::GROUP,

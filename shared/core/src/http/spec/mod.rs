@@ -9,14 +9,14 @@ mod request;
 mod schema;
 
 pub(crate) use answer::{
-    Answer, AnswerBody, AnswerObject, Message, OrNull, Redirect, ToField, answer,
+    Answer, AnswerBody, AnswerObject, Flatten, Message, OrNull, Redirect, ToField, answer,
 };
 use futures_util::future::BoxFuture;
+#[cfg(feature = "set-password")]
+pub(crate) use request::Unknown;
 pub(crate) use request::{Deferred, FromField, Incoming, RequestBody, request};
 pub use schema::{Content, Field, Object, Schema};
 pub(crate) use schema::{Described, field};
-#[cfg(feature = "set-password")]
-pub(crate) use {answer::Flatten, request::Unknown};
 
 use super::router::Parameters;
 use super::{Reply, Request};
@@ -44,7 +44,8 @@ pub struct RouteSpec {
     pub success: Success,
     /// The route's own error codes. Those that follow from `method` and `access` are added to them.
     pub errors: &'static [ErrorCode],
-    /// Whether a page on any site may send the request. Only a provider's posted callback needs that.
+    /// Whether a page on any site may send the request. If that holds for every route at a
+    /// path, Pawl also allows their preflights.
     pub allows_any_origin: bool,
     pub throttle: Throttle,
     pub gateway: Gateway,
@@ -91,6 +92,7 @@ pub enum Function {
     LogoutAll,
     Account,
     Providers,
+    OAuth,
     Admin,
     Discovery,
     Pages,
@@ -106,6 +108,7 @@ impl Function {
             Self::LogoutAll => "logout-all",
             Self::Account => "account",
             Self::Providers => "providers",
+            Self::OAuth => "oauth",
             Self::Admin => "admin",
             Self::Discovery => "discovery",
             Self::Pages => "pages",
@@ -129,6 +132,12 @@ pub enum Access {
     /// A user who must enrol a factor before logging in sends a challenge in place of the token.
     AccessTokenOrChallenge,
     RecentLoginOrChallenge,
+    /// A client's id, with its secret if it has one. Errors have the form of RFC 6749 §5.2.
+    OAuthClient,
+    /// The access token of an OAuth client. Errors have the form of RFC 6750 §3.
+    OAuthToken,
+    /// A browser's navigation. An error goes to the client's redirect URI, or is shown as a page.
+    OAuthNavigation,
     /// An IAM signature on a stack, or `PAWL_ADMIN_TOKEN` on `pawl serve`.
     Admin,
 }

@@ -125,6 +125,7 @@ impl Values {
             created_at: None,
             last_login_at: None,
             terms_accepted_at: None,
+            has_clients_to_notify: false,
         };
         for state::Undo { email, series } in row.undos.iter().flatten() {
             let email = self.digests[*email as usize];
@@ -314,5 +315,6 @@ pub fn session(login: &Login) -> SessionRecord {
         auth_methods: AuthMethods::default(),
         lifetime_class: LifetimeClass::default(),
         bound_to: None,
+        browser: None,
     }
 }

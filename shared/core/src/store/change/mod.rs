@@ -5,6 +5,7 @@ mod parts;
 mod user_part;
 
 use super::{Reservation, Store};
+use crate::model::oauth::GrantEnding;
 use crate::model::{
     Account, AuthMethods, Ceremony, Challenge, ChallengeId, Event, Intent, Link, Passkey,
     SessionId, SessionRecord, Stamp,
@@ -40,6 +41,8 @@ pub(crate) struct Change<'a> {
     pub mails: &'a [Intent],
     /// The events to queue. `flows::account::changes` derives them from `before` and `after`.
     pub events: &'a [Event],
+    /// The ending of the OAuth grants that the change voids. It is derived as the events are.
+    pub grant_ending: Option<&'a GrantEnding>,
     /// Makes the change fail if the ways in have changed since `before` was read, even though this
     /// change leaves them alone.
     pub pins_ways_in: bool,

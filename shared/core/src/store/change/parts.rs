@@ -35,6 +35,9 @@ impl Store {
         for event in change.events {
             parts.push((Label::RandomId, self.outbox_creation(event)));
         }
+        if let Some(ending) = change.grant_ending {
+            parts.push((Label::RandomId, self.outbox_creation(ending)));
+        }
         parts.extend(self.credential_parts(change));
         parts
     }

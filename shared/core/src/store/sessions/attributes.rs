@@ -28,18 +28,26 @@ pub(in crate::store) fn new_item(user: &UserId, session: &SessionRecord) -> Attr
     if lifetime_class != LifetimeClass::default() {
         item.insert("tenure".to_owned(), binary(&[lifetime_class.to_byte()]));
     }
+    item.extend(session.browser.map(|id| ("browser_id".to_owned(), text(id.to_string()))));
     item.extend(Item::binding_attributes(bound_to));
     item.extend(Item::schema_attribute_for(auth_methods.first));
     item
 }
 
 pub(super) fn read(item: &Item) -> Result<SessionRecord, Outage> {
+    read_with_id(item, read_id(item)?)
+}
+
+/// Reads the attributes that a session and a grant share.
+pub(in crate::store) fn read_with_id(item: &Item, id: SessionId) -> Result<SessionRecord, Outage> {
+    let browser = item.has("browser_id").then(|| item.parsed("browser_id", SessionId::parse));
     Ok(SessionRecord {
         // This also checks the item's schema version, so it comes first.
         bound_to: item.bound_to()?,
         auth_methods: read_auth_methods(item)?,
         lifetime_class: read_lifetime_class(item)?,
-        id: read_id(item)?,
+        id,
+        browser: browser.transpose()?,
         stamp: Stamp(item.bytes("stamp")?),
         generation: item.number("generation")?,
         digest: Digest(item.bytes("digest")?),

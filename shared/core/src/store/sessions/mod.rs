@@ -1,19 +1,21 @@
 //! Sessions. Each is one item in its user's partition, however often it rotates.
 
 mod attributes;
+mod ending;
 
 use std::time::Duration;
 
-pub(super) use attributes::new_item;
+pub(super) use attributes::{new_item, read_with_id};
 use attributes::{read, read_id};
+use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
 use aws_sdk_dynamodb::types::{AttributeValue, ReturnValue};
+pub(crate) use ending::SessionEnd;
 
 use super::item::{BOUND_SCHEMA, Key, RECOVERY_SCHEMA, SCHEMA, binary, number, text, ttl};
 use super::transaction::Part;
-use super::{OutboxWrites, Store, Updated};
+use super::{Store, Updated};
 use crate::model::{
-    AuthMethods, Digest, EndReason, Ending, LifetimeClass, Method, Rotation, SessionId,
-    SessionRecord, UserId,
+    AuthMethods, Digest, LifetimeClass, Method, Rotation, SessionId, SessionRecord, UserId,
 };
 use crate::outage::Outage;
 use crate::time::Timestamp;
@@ -65,6 +67,7 @@ impl Store {
             auth_methods: AuthMethods::default(),
             lifetime_class: LifetimeClass::default(),
             bound_to: None,
+            browser: None,
             ..session.clone()
         };
         let mut item = new_item(user, &tombstone);
@@ -122,84 +125,56 @@ impl Store {
         write: &RotationWrite,
         is_bound: bool,
     ) -> Result<Option<SessionRecord>, Outage> {
-        let Rotation { salt, key_id, at, idempotency_key } = write.rotation;
-        let idempotency_key =
-            idempotency_key.map_or(AttributeValue::Null(true), |key| binary(&key.0));
-        let request = self
-            .update_request(Key::session(user, id))
-            .condition_expression(
-                "digest = :spends AND attribute_not_exists(ended_at) AND expires_at > :at \
-                 AND v IN (:v, :v3)",
-            )
-            .update_expression(
-                "SET digest = :digest, generation = :generation, salt = :salt, key_id = :key_id, \
-                 rotated_at = :at, idempotency_key = :key, expires_at = :expires_at, #ttl = :ttl",
-            )
-            .expression_attribute_names("#ttl", "ttl")
-            .expression_attribute_values(":spends", binary(&write.spends.0))
-            .expression_attribute_values(":v", number(if is_bound { BOUND_SCHEMA } else { SCHEMA }))
-            .expression_attribute_values(":v3", number(RECOVERY_SCHEMA))
-            .expression_attribute_values(":digest", binary(&write.digest.0))
-            .expression_attribute_values(":generation", number(write.generation))
-            .expression_attribute_values(":salt", binary(&salt.0))
-            .expression_attribute_values(":key_id", binary(&key_id.0))
-            .expression_attribute_values(":at", number(at.0))
-            .expression_attribute_values(":key", idempotency_key)
-            .expression_attribute_values(":expires_at", number(write.expires_at.0))
-            .expression_attribute_values(":ttl", ttl(write.expires_at))
-            .return_values(ReturnValue::AllNew);
-        match self.update("rotating a session", request).await? {
+        let schema = if is_bound { BOUND_SCHEMA } else { SCHEMA };
+        let request = self.rotation_request(Key::session(user, id), write, schema);
+        match self.update("rotating a session", request.return_values(ReturnValue::AllNew)).await? {
             Updated::Applied(item) | Updated::Refused(Some(item)) => read(&item).map(Some),
             Updated::Refused(None) => Ok(None),
         }
     }
 
-    /// Marks a session as ended, unless it has ended already. It returns whether the stored ending
-    /// is this one.
-    pub async fn end_session(
+    /// Builds the update that replaces the current token of a session or a grant.
+    pub(super) fn rotation_request(
         &self,
-        user: &UserId,
-        id: SessionId,
-        ending: Ending,
-    ) -> Result<bool, Outage> {
-        self.end_session_and_queue(user, id, ending, &OutboxWrites::default()).await
+        key: Key,
+        write: &RotationWrite,
+        schema: u64,
+    ) -> UpdateItemFluentBuilder {
+        let Rotation { salt, key_id, idempotency_key, .. } = write.rotation;
+        let idempotency_key =
+            idempotency_key.map_or(AttributeValue::Null(true), |key| binary(&key.0));
+        let sets = "digest = :digest, generation = :generation, salt = :salt, key_id = :key_id, \
+                    rotated_at = :at, idempotency_key = :key";
+        self.extension_request(key, write, schema, sets)
+            .expression_attribute_values(":digest", binary(&write.digest.0))
+            .expression_attribute_values(":generation", number(write.generation))
+            .expression_attribute_values(":salt", binary(&salt.0))
+            .expression_attribute_values(":key_id", binary(&key_id.0))
+            .expression_attribute_values(":key", idempotency_key)
     }
 
-    /// Does what [`Self::end_session`] does, and queues `outbox` if this call ends the session.
-    pub(crate) async fn end_session_and_queue(
+    /// Builds an update that extends a session or a grant and also `sets` more, on condition that it
+    /// is live and that the presented token is its current one.
+    pub(super) fn extension_request(
         &self,
-        user: &UserId,
-        id: SessionId,
-        ending: Ending,
-        outbox: &OutboxWrites,
-    ) -> Result<bool, Outage> {
-        let request = self
-            .update_request(Key::session(user, id))
-            .condition_expression("attribute_exists(pk) AND attribute_not_exists(ended_at)")
-            .update_expression("SET ended_at = :at, end_reason = :reason")
-            .expression_attribute_values(":at", number(ending.at.0))
-            .expression_attribute_values(":reason", text(ending.reason.as_str()));
-        Ok(match self.update_and_queue("ending a session", request, outbox).await? {
-            Updated::Applied(_) => true,
-            Updated::Refused(Some(item)) => read(&item)?.ended == Some(ending),
-            Updated::Refused(None) => false,
-        })
-    }
-
-    /// Marks a session as replaced, even if it has ended for another reason.
-    pub(crate) async fn replace_session(
-        &self,
-        user: &UserId,
-        id: SessionId,
-        at: Timestamp,
-    ) -> Result<(), Outage> {
-        let request = self
-            .update_request(Key::session(user, id))
-            .condition_expression("attribute_exists(pk)")
-            .update_expression("SET ended_at = if_not_exists(ended_at, :at), end_reason = :reason")
-            .expression_attribute_values(":at", number(at.0))
-            .expression_attribute_values(":reason", text(EndReason::Replaced.as_str()));
-        self.update("ending a session", request).await.map(drop)
+        key: Key,
+        write: &RotationWrite,
+        schema: u64,
+        sets: &str,
+    ) -> UpdateItemFluentBuilder {
+        self.update_request(key)
+            .condition_expression(
+                "digest = :spends AND attribute_not_exists(ended_at) AND expires_at > :at \
+                 AND v IN (:v, :v3)",
+            )
+            .update_expression(format!("SET {sets}, expires_at = :expires_at, #ttl = :ttl"))
+            .expression_attribute_names("#ttl", "ttl")
+            .expression_attribute_values(":spends", binary(&write.spends.0))
+            .expression_attribute_values(":v", number(schema))
+            .expression_attribute_values(":v3", number(RECOVERY_SCHEMA))
+            .expression_attribute_values(":at", number(write.rotation.at.0))
+            .expression_attribute_values(":expires_at", number(write.expires_at.0))
+            .expression_attribute_values(":ttl", ttl(write.expires_at))
     }
 
     /// Lists one batch of sessions, live or not, newest first, and returns the next cursor with it.

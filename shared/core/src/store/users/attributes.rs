@@ -27,6 +27,8 @@ pub(in crate::store) fn new_item(account: &Account) -> Attributes {
         created_at,
         last_login_at,
         terms_accepted_at,
+        // Only the write that creates a grant sets this.
+        has_clients_to_notify: _,
     } = account;
     let mut item = Key::user(&user.id).into_item([
         ("email_verified", AttributeValue::Bool(*email_verified)),
@@ -86,6 +88,7 @@ pub(in crate::store) fn read_account(item: &Item) -> Result<Account, Outage> {
         created_at: item.optional_time("created_at")?,
         last_login_at: item.optional_time("last_login_at")?,
         terms_accepted_at: item.optional_time("terms_accepted_at")?,
+        has_clients_to_notify: item.has("has_clients_to_notify"),
     })
 }
 

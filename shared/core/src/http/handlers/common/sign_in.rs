@@ -6,6 +6,7 @@ use crate::flows::Call;
 use crate::flows::gate::{LoginContext, SignUpDetails, StartedSession};
 use crate::http::body::{Body, invalid};
 use crate::http::spec::{Answer, Deferred, Described, FromField, Schema, request};
+use crate::http::state_cookies::OAUTH_REQUESTS;
 use crate::http::{Reply, Request, cookie, device_label, dpop};
 use crate::model::{Binding, LifetimeClass, Thumbprint};
 use crate::token::{DeviceToken, LoginOptions};
@@ -49,6 +50,7 @@ pub struct ClientOptions<'a> {
     device_tokens: Vec<&'a str>,
     binding: Binding,
     sign_up: SignUpDetails,
+    is_for_oauth: bool,
 }
 
 impl<'a> ClientOptions<'a> {
@@ -92,6 +94,7 @@ impl<'a> ClientOptions<'a> {
             device_tokens,
             binding: Binding::None,
             sign_up: SignUpDetails::default(),
+            is_for_oauth: OAUTH_REQUESTS.any_in(&call.settings.cookie, request),
         })
     }
 
@@ -108,6 +111,7 @@ impl<'a> ClientOptions<'a> {
                 profile: options.profile(),
                 accepts_terms: options.accepts_terms,
             },
+            is_for_oauth: OAUTH_REQUESTS.any_in(&call.settings.cookie, request),
         }
     }
 
@@ -140,6 +144,7 @@ impl<'a> ClientOptions<'a> {
             binding: self.binding,
             logged_in_at: None,
             sign_up: self.sign_up.clone(),
+            is_for_oauth: self.is_for_oauth,
         }
     }
 

@@ -1,0 +1,165 @@
+//! Giving a client a grant, for a user who is signed in. The code flow and the device flow share
+//! this.
+
+use crate::audit::Name;
+use crate::error::Error;
+use crate::flows::access::Caller;
+use crate::flows::account::changes;
+use crate::flows::{Call, mail};
+use crate::model::oauth::{Client, Consent, Grant, GrantId, Permission, UserCode};
+use crate::model::{Digest, LifetimeClass, Notice, SessionId, SessionRecord};
+use crate::outage::Outage;
+use crate::random;
+use crate::rules::oauth::authorize::extended_expiry;
+use crate::store::{ConsentUse, GrantCreated, NewGrant};
+use crate::time::Timestamp;
+
+const GRANT_CREATED: Name = Name("grant_created", None);
+const CONSENT_GIVEN: Name = Name("consent_given", None);
+
+/// A grant that has its id, and is not stored yet.
+pub(super) struct Offer<'a> {
+    pub caller: &'a Caller,
+    pub client: &'a Client,
+    pub permission: &'a Permission,
+    pub id: GrantId,
+    pub lifetime_class: LifetimeClass,
+    is_offline: bool,
+}
+
+/// Generation 0 of a grant's chain: an authorization code or a device code.
+pub(super) struct FirstToken {
+    pub digest: Digest,
+    pub expires_at: Timestamp,
+    pub nonce: Option<String>,
+    /// The user code, if this is a device code.
+    pub user_code: Option<UserCode>,
+}
+
+/// On whose word a third party gets its grant.
+pub(super) enum Approval {
+    EarlierConsent,
+    /// The user has just clicked. The value is what they had allowed this client before.
+    Click(Option<Consent>),
+}
+
+impl<'a> Offer<'a> {
+    /// An online grant has its session's lifetimes and absolute end. An offline one has the
+    /// lifetimes of native apps, counted from now.
+    pub fn new(
+        call: &Call<'_>,
+        caller: &'a Caller,
+        client: &'a Client,
+        permission: &'a Permission,
+        is_offline: bool,
+    ) -> Result<Self, Outage> {
+        let session = caller.session_record();
+        let (start, lifetime_class) = if is_offline {
+            (call.now(), LifetimeClass::OFFLINE_GRANT)
+        } else {
+            (session.id.started_at(), session.lifetime_class)
+        };
+        let id = GrantId {
+            browser: session.browser_id(),
+            line: SessionId::new(start, random::bytes()?),
+        };
+        Ok(Self { caller, client, permission, id, lifetime_class, is_offline })
+    }
+
+    /// Stores the grant if its session is still live. The user gets a notice of a device's approval
+    /// and of a first consent, because a copy of their cookie could have given either.
+    pub async fn store(
+        &self,
+        call: &Call<'_>,
+        first: FirstToken,
+        approval: Approval,
+    ) -> Result<GrantCreated, Error> {
+        let account = self.caller.account();
+        let session = self.caller.session_record();
+        let is_first_party = self.client.metadata.first_party;
+        let is_first_consent = !is_first_party && matches!(approval, Approval::Click(None));
+        let consent = match approval {
+            Approval::Click(earlier) if !is_first_party => Some(self.consent(call, earlier)),
+            _ => None,
+        };
+        let name = Some(self.client.metadata.client_name.as_str());
+        let notice = mail::notice(call, account, Notice::AppConnected, name)?;
+        let device = first.user_code.map(|code| (code, first.digest));
+        let grant = self.grant(call, first);
+        let new = NewGrant {
+            account,
+            grant: &grant,
+            session: session.id,
+            extends_session_to: extended_expiry(
+                session,
+                call.lifetime(session.lifetime_class),
+                call.now(),
+            ),
+            consent: match &consent {
+                _ if is_first_party => ConsentUse::NotNeeded,
+                Some(consent) => ConsentUse::New(consent),
+                None => ConsentUse::Earlier,
+            },
+            device,
+            notice: notice.as_ref().filter(|_| is_first_consent || device.is_some()),
+        };
+        let write = || async { changes::or_overtaken(call, call.store.create_grant(new).await) };
+        let created = changes::retry_if_overtaken(write).await?;
+        if created == GrantCreated::Yes {
+            let detail = format!("{} {}", self.client.id, self.permission.scopes);
+            for name in consent.iter().map(|_| CONSENT_GIVEN).chain([GRANT_CREATED]) {
+                call.audit(name.of(&account.user.id).session(session.id).detail(detail.trim_end()));
+            }
+        }
+        Ok(created)
+    }
+
+    fn grant(&self, call: &Call<'_>, first: FirstToken) -> Grant {
+        let session = self.caller.session_record();
+        Grant {
+            browser: self.id.browser,
+            line: SessionRecord {
+                id: self.id.line,
+                generation: 0,
+                digest: first.digest,
+                rotation: None,
+                expires_at: first.expires_at,
+                lifetime_class: self.lifetime_class,
+                // A grant's DPoP key is its client's, and only its tokens carry it.
+                bound_to: None,
+                browser: None,
+                ..session.clone()
+            },
+            client_id: self.client.id.clone(),
+            permission: self.permission.clone(),
+            is_offline: self.is_offline,
+            nonce: first.nonce,
+            auth_time: session.auth_methods.auth_time(session.id),
+            created_at: call.now(),
+            kept_at: None,
+            awaits_logout_notice: self.client.metadata.backchannel_logout_uri.is_some(),
+        }
+    }
+
+    fn consent(&self, call: &Call<'_>, earlier: Option<Consent>) -> Consent {
+        let empty = || Consent {
+            client_id: self.client.id.clone(),
+            stamp: self.caller.user().stamp,
+            allowed: Default::default(),
+            created_at: call.now(),
+        };
+        earlier.unwrap_or_else(empty).with(self.permission)
+    }
+}
+
+/// Reads what the caller has allowed this client before. A first-party client needs no consent.
+pub(super) async fn earlier_consent(
+    call: &Call<'_>,
+    caller: &Caller,
+    client: &Client,
+) -> Result<Option<Consent>, Outage> {
+    if client.metadata.first_party {
+        return Ok(None);
+    }
+    call.store.consent(caller.account(), client.key()).await
+}

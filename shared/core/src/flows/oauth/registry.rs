@@ -1,0 +1,146 @@
+//! Finding clients and resources. An instance keeps what it has read for a minute.
+//!
+//! A request is never refused by a cached copy alone. So a new client, secret, redirect URI or scope
+//! works at once, and only a removal takes up to that minute.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use crate::audit::Name;
+use crate::error::{Error, OAuthCode, OAuthError};
+use crate::flows::Call;
+use crate::model::oauth::{Client, ClientKey, GrantType, Permission, Resource};
+use crate::outage::Outage;
+use crate::rules::oauth::permission::{self, Wish};
+use crate::settings::{Cached, RegistryCache};
+
+const CLIENT_REFUSED: Name = Name("client_refused", None);
+const LIFETIME: Duration = Duration::from_secs(60);
+/// The cache is emptied when it holds this many clients, which bounds an instance's memory.
+const MAX_CLIENTS: usize = 1000;
+
+/// A client that has shown its secret, or a public client that has named itself.
+pub(crate) struct Authenticated(pub(super) Arc<Client>);
+
+pub(crate) async fn client(call: &Call<'_>, id: &str) -> Result<Option<Arc<Client>>, Outage> {
+    client_that(call, id, |_| true).await
+}
+
+/// Finds a client. If the cached copy does not `suit` the request, it reads the client again, and
+/// returns it whether it suits or not.
+pub(crate) async fn client_that(
+    call: &Call<'_>,
+    id: &str,
+    suits: impl Fn(&Client) -> bool,
+) -> Result<Option<Arc<Client>>, Outage> {
+    let cache = &call.section::<RegistryCache>()?.clients;
+    let key = ClientKey::of(id);
+    let cached = lock(cache).get(&key).and_then(|cached| if_fresh(call, cached));
+    if let Some(client) = cached.filter(|client| suits(client)) {
+        return Ok(Some(client));
+    }
+    let read_at = call.now();
+    let client = call.store.client(key).await?.map(Arc::new);
+    let mut cache = lock(cache);
+    if cache.len() >= MAX_CLIENTS {
+        cache.clear();
+    }
+    match &client {
+        Some(client) => cache.insert(key, Cached { value: Arc::clone(client), read_at }),
+        None => cache.remove(&key),
+    };
+    Ok(client)
+}
+
+/// Checks the id and the secret that a request to a back-channel route has.
+pub(crate) async fn authenticate(
+    call: &Call<'_>,
+    id: &str,
+    secret: Option<&str>,
+) -> Result<Authenticated, Error> {
+    let fault = |client: &Client| match secret {
+        None if client.is_public() => None,
+        None => Some("The client needs its secret."),
+        Some(_) if client.is_public() => Some("The client is public, and has no secret."),
+        Some(secret) => (!client.has_secret(secret)).then_some("The client's secret is wrong."),
+    };
+    let Some(client) = client_that(call, id, |client| fault(client).is_none()).await? else {
+        return Err(OAuthCode::InvalidClient.because("No client has this `client_id`."));
+    };
+    match fault(&client) {
+        None => Ok(Authenticated(client)),
+        Some(cause) => {
+            call.audit(CLIENT_REFUSED.entry().detail(&client.id));
+            Err(OAuthCode::InvalidClient.because(cause))
+        }
+    }
+}
+
+impl Authenticated {
+    pub(super) fn demand(&self, grant_type: GrantType) -> Result<&Client, Error> {
+        let cause = || format!("The client's `grant_types` lack {}.", grant_type.as_str());
+        let may_use = self.0.may_use(grant_type).then_some(&*self.0);
+        may_use.ok_or_else(|| OAuthCode::UnauthorizedClient.because(cause()))
+    }
+}
+
+/// Decides which resource and scopes a client gets for a user.
+pub(super) async fn permission_for_user(
+    call: &Call<'_>,
+    client: &Client,
+    wish: &Wish,
+) -> Result<Permission, Error> {
+    let decide = |resources: &[Resource]| permission::for_user(client, resources, wish);
+    Ok(if wish.needs_resources() { with_resources(call, decide).await? } else { decide(&[]) }?)
+}
+
+/// Returns the resource that a permission is for, if it has one. It fails if that is gone.
+pub(crate) async fn resource_of(
+    call: &Call<'_>,
+    permission: &Permission,
+) -> Result<Option<Resource>, Error> {
+    let Some(uri) = &permission.resource else { return Ok(None) };
+    let gone = || OAuthCode::InvalidTarget.with("The resource is no longer registered.");
+    let find =
+        |all: &[Resource]| all.iter().find(|it| it.is_named_by(uri)).cloned().ok_or_else(gone);
+    Ok(Some(with_resources(call, find).await??))
+}
+
+/// Decides by the cached resources. If that refuses, it reads them again and decides once more.
+pub(super) async fn with_resources<T>(
+    call: &Call<'_>,
+    decide: impl Fn(&[Resource]) -> Result<T, OAuthError>,
+) -> Result<Result<T, OAuthError>, Outage> {
+    match cached_resources(call)?.map(|resources| decide(&resources)) {
+        Some(Ok(decision)) => Ok(Ok(decision)),
+        _ => Ok(decide(&read_resources(call).await?)),
+    }
+}
+
+pub(crate) async fn resources(call: &Call<'_>) -> Result<Arc<Vec<Resource>>, Outage> {
+    match cached_resources(call)? {
+        Some(resources) => Ok(resources),
+        None => read_resources(call).await,
+    }
+}
+
+fn cached_resources(call: &Call<'_>) -> Result<Option<Arc<Vec<Resource>>>, Outage> {
+    let cache = lock(&call.section::<RegistryCache>()?.resources);
+    Ok(cache.as_ref().and_then(|cached| if_fresh(call, cached)))
+}
+
+async fn read_resources(call: &Call<'_>) -> Result<Arc<Vec<Resource>>, Outage> {
+    let read_at = call.now();
+    let resources = Arc::new(call.store.resources().await?);
+    let cached = Cached { value: Arc::clone(&resources), read_at };
+    *lock(&call.section::<RegistryCache>()?.resources) = Some(cached);
+    Ok(resources)
+}
+
+fn if_fresh<T>(call: &Call<'_>, cached: &Cached<T>) -> Option<Arc<T>> {
+    (call.now() < cached.read_at + LIFETIME).then(|| Arc::clone(&cached.value))
+}
+
+fn lock<T>(cache: &Mutex<T>) -> MutexGuard<'_, T> {
+    cache.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,0 +1,9 @@
+//! The decisions of OAuth and OpenID Connect.
+
+pub(crate) mod authorize;
+pub(crate) mod grant;
+pub(crate) mod parameters;
+pub(crate) mod permission;
+pub(crate) mod pkce;
+pub(crate) mod redirect;
+pub(crate) mod request;
