@@ -1,9 +1,10 @@
-//! `pawl events`, which manages the events that were not sent.
+//! `pawl events`, which manages the events and the logout tokens that were not sent.
 
 use clap::Subcommand;
 use pawl_core::chore::Chore;
 use pawl_core::failure::Outage;
 use pawl_core::flows::{Call, events};
+use pawl_core::internal::oauth::WaitingLogout;
 use pawl_core::internal::webhook;
 use pawl_core::model::{Event, IntentId};
 use pawl_core::time::Timestamp;
@@ -20,7 +21,14 @@ Examples:
   pawl events resend --all --stack pawl";
 
 /// Text to look for in a failure's cause, with advice for the operator. The first match wins.
-const ADVICE: [(&str, &str); 9] = [
+const ADVICE: [(&str, &str); 13] = [
+    ("No logout token was signed", "Check the ID token secret, and send it again."),
+    (
+        "client answered 3",
+        "Pawl follows no redirect. Set the client's final back-channel logout URI.",
+    ),
+    ("client answered 4", "Check the client's back-channel logout URI, and the client's own log."),
+    ("The client", "Send it again once the client is on and answers with a 2xx."),
     ("its secret could not be read", "Check the secret in WebhookSecretArn, and send it again."),
     ("webhook answered 3", "Pawl follows no redirect. Set the webhook's final URL."),
     ("webhook answered 4", "Check the webhook's URL, and that your receiver has the same secret."),
@@ -34,7 +42,7 @@ const ADVICE: [(&str, &str); 9] = [
 const NO_RIGHT: &str = "The sender needs events:PutEvents on the bus. A bus of another account \
     must also allow it in its own policy.";
 
-/// List, resend or discard the events that were not sent
+/// List, resend or discard the events and logout tokens that were not sent
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Events {
@@ -50,27 +58,33 @@ pub struct Events {
 enum Action {
     /// List the events that failed or are stuck, oldest first, with the cause and what to do
     List,
-    /// Send events again. Each keeps its id
-    Resend(Selection<Event>),
+    /// Send them again. An event keeps its id
+    Resend(Selection<Unsent>),
     /// Delete events without sending them
-    Discard(Selection<Event>),
+    Discard(Selection<Unsent>),
 }
 
 impl Events {
     pub(crate) async fn run(self) -> Result<(), Error> {
         let Self { action, format, target_args } = self;
         match action {
-            Action::List => outbox::list::<Event>(&target_args, format).await,
+            Action::List => outbox::list::<Unsent>(&target_args, format).await,
             Action::Resend(selection) => selection.resend(&target_args, format).await,
             Action::Discard(selection) => selection.discard(&target_args, format).await,
         }
     }
 }
 
-impl Item for Event {
+#[derive(Debug)]
+enum Unsent {
+    Event(Event),
+    Logout(WaitingLogout),
+}
+
+impl Item for Unsent {
     const NOUN: &str = "event";
     const COMMAND: &str = "events";
-    const FIELDS: &[&str] = &["type", "userId", "time"];
+    const FIELDS: &[&str] = &["type", "userId", "clientId", "time"];
     const RESENT: Chore = Chore::EventsResent;
     const DISCARDED: Chore = Chore::EventsDiscarded;
 
@@ -79,30 +93,48 @@ impl Item for Event {
     }
 
     async fn waiting(call: &Call<'_>) -> Result<Vec<Self>, Outage> {
-        let mut all = events::waiting(call).await?;
-        all.extend(webhook::waiting(call).await?);
-        all.sort_by_key(|event| event.at);
+        let events = [events::waiting(call).await?, webhook::waiting(call).await?].concat();
+        let logouts =
+            [WaitingLogout::endings(call).await?, WaitingLogout::tokens(call).await?].concat();
+        let mut all = Vec::from_iter(events.into_iter().map(Self::Event));
+        all.extend(logouts.into_iter().map(Self::Logout));
+        all.sort_by_key(Self::since);
         Ok(all)
     }
 
     async fn send_again(&self, call: &Call<'_>) -> Result<bool, Outage> {
-        events::send_again(call, self).await
+        match self {
+            Self::Event(event) => events::send_again(call, event).await,
+            Self::Logout(logout) => logout.send_again(call).await,
+        }
     }
 
     async fn discard(&self, call: &Call<'_>) -> Result<(), Outage> {
-        events::discard(call, self).await
+        match self {
+            Self::Event(event) => events::discard(call, event).await,
+            Self::Logout(logout) => logout.discard(call).await,
+        }
     }
 
     fn id(&self) -> IntentId {
-        self.id
+        match self {
+            Self::Event(event) => event.id,
+            Self::Logout(logout) => logout.id(),
+        }
     }
 
     fn since(&self) -> Timestamp {
-        self.at
+        match self {
+            Self::Event(event) => event.at,
+            Self::Logout(logout) => logout.created_at(),
+        }
     }
 
     fn failure(&self) -> Option<&str> {
-        self.failure.as_deref()
+        match self {
+            Self::Event(event) => event.failure.as_deref(),
+            Self::Logout(logout) => logout.failure(),
+        }
     }
 
     fn advice(cause: &str) -> &'static str {
@@ -111,6 +143,9 @@ impl Item for Event {
     }
 
     fn describe(&self) -> Value {
-        self.to_json()
+        match self {
+            Self::Event(event) => event.to_json(),
+            Self::Logout(logout) => logout.to_json(),
+        }
     }
 }

@@ -23,11 +23,11 @@ const STUCK: &str = "Nothing has sent it, or reported a failure.";
 const STUCK_ADVICE: &str =
     "On a stack, see the outbox function's log. A local Pawl sends only while `pawl serve` runs.";
 
-/// A kind of item in the outbox: a mail or an event.
+/// A kind of item in the outbox, such as a mail or an event.
 pub trait Item: Sized + 'static {
     const NOUN: &str;
     const COMMAND: &str;
-    /// The members of [`Self::describe`] that `list` prints, in order.
+    /// The members of [`Self::describe`] that `list` prints, in order, if an item has them.
     const FIELDS: &[&str];
     const RESENT: Chore;
     const DISCARDED: Chore;
@@ -67,7 +67,9 @@ pub async fn list<I: Item>(target_args: &TargetArgs, format: Format) -> Result<(
         return Ok(());
     }
     for row in rows {
-        format.object(&[&["id", "state"], I::FIELDS, &["cause", "advice"]].concat(), &row);
+        let mut fields = [&["id", "state"], I::FIELDS, &["cause", "advice"]].concat();
+        fields.retain(|field| row.get(field).is_some());
+        format.object(&fields, &row);
         output::result("");
     }
     output::note(format!("{} not sent, {} on the way.", unsent.len(), in_transit.len()));

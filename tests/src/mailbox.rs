@@ -54,10 +54,23 @@ impl Bus for Mailbox {
 }
 
 impl Pawl {
-    /// Invokes the outbox function as the stream would for every item, and returns how many records
-    /// it wants again.
+    /// Invokes the outbox function as the stream would for every item, and then for the logout
+    /// tokens that this has queued. It returns how many records the function wants again.
     pub async fn run_outbox(&self) -> usize {
-        let records = self.dynamo.outbox().dump().await.into_iter().enumerate().map(|(n, item)| {
+        let items = self.dynamo.outbox().dump().await;
+        let mut failures = self.invoke_outbox(&items).await;
+        if items.iter().any(|item| item["sk"]["S"] == "GRANTS") {
+            let mut tokens = self.dynamo.outbox().dump().await;
+            tokens.retain(|new| {
+                new["sk"]["S"] == "LOGOUT" && items.iter().all(|old| old["pk"] != new["pk"])
+            });
+            failures += self.invoke_outbox(&tokens).await;
+        }
+        failures
+    }
+
+    async fn invoke_outbox(&self, items: &[Value]) -> usize {
+        let records = items.iter().enumerate().map(|(n, item)| {
             let change = json!({ "Keys": { "pk": item["pk"], "sk": item["sk"] }, "SequenceNumber": n.to_string() });
             json!({ "eventName": "INSERT", "dynamodb": change })
         });

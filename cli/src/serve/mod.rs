@@ -92,6 +92,10 @@ impl Serve {
         }
         print_banner(address, service.settings.registration_open, &features, &providers);
         let audit_poller = OutboxPoller::new(&service, Destination::AuditLog);
+        if target.has_oauth()? {
+            tokio::spawn(OutboxPoller::new(&service, Destination::GrantEndings).run());
+            tokio::spawn(OutboxPoller::new(&service, Destination::LogoutTokens).run());
+        }
         let app =
             events.poller.wake_after_responses(mail.poller.wake_after_responses(app(service)));
         let app = app.merge(mail.routes).merge(events.routes);

@@ -6,11 +6,13 @@ use std::time::Duration;
 
 use axum::Router;
 use axum::response::Response;
+use futures_util::future::join_all;
 use pawl_core::failure::Outage;
 use pawl_core::flows::events::{self, Bus};
 use pawl_core::flows::mail::Post;
 use pawl_core::flows::mail::outbox::{self, Delivery};
 use pawl_core::flows::{Call, relay};
+use pawl_core::internal::oauth::WaitingLogout;
 use pawl_core::internal::webhook;
 use pawl_core::service::Service;
 use tokio::sync::{Mutex, Notify};
@@ -31,6 +33,9 @@ pub(super) enum Destination {
     Mail(Arc<dyn Post>),
     Events(Arc<dyn Bus>),
     Webhook,
+    /// The endings of OAuth grants, which queue the logout tokens.
+    GrantEndings,
+    LogoutTokens,
     /// The audit lines that other commands have left in the table.
     AuditLog,
 }
@@ -69,6 +74,8 @@ impl OutboxPoller {
             Destination::Mail(_) => "Mail has to wait",
             Destination::Events(_) => "Events have to wait",
             Destination::Webhook => "The webhook has to wait",
+            Destination::GrantEndings => "The endings of grants have to wait",
+            Destination::LogoutTokens => "Logout tokens have to wait",
             Destination::AuditLog => "The audit lines of other commands have to wait",
         };
         loop {
@@ -115,6 +122,21 @@ impl OutboxPoller {
                     record(
                         delivery,
                         "The webhook did not take an event. `pawl events list` says why.",
+                    );
+                }
+            }
+            Destination::GrantEndings => {
+                for ending in WaitingLogout::endings(&call).await? {
+                    record(ending.deliver(&call).await, "Some grants were not ended.");
+                }
+            }
+            Destination::LogoutTokens => {
+                let tokens = WaitingLogout::tokens(&call).await?;
+                let untried = tokens.iter().filter(|it| it.failure().is_none());
+                for delivery in join_all(untried.map(|token| token.deliver(&call))).await {
+                    record(
+                        delivery,
+                        "A client did not take a logout token. `pawl events list` says why.",
                     );
                 }
             }

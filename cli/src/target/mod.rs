@@ -161,7 +161,7 @@ impl Target {
             self.ensure_secret(PAWL_EMAIL_CODE_SECRET.name, "email-code-secret")?;
             self.set_default(PAWL_OAUTH.name, "true");
         }
-        if self.read(|vars| PAWL_OAUTH.read(vars))? {
+        if self.has_oauth()? {
             self.ensure_secret(PAWL_ID_TOKEN_SECRET.name, "id-token-secret")?;
         }
         Ok(())
@@ -170,6 +170,10 @@ impl Target {
     pub fn ensure_signing_secrets(&mut self) -> Result<(), Error> {
         self.ensure_secret(ACCESS_SECRET, "access-secret")?;
         self.ensure_secret(REFRESH_SECRET, "refresh-secret")
+    }
+
+    pub fn has_oauth(&self) -> Result<bool, Error> {
+        Ok(self.read(|vars| PAWL_OAUTH.read(vars))?)
     }
 
     pub fn has_factor_secret(&self) -> Result<bool, Error> {
@@ -260,11 +264,12 @@ impl Target {
 
     pub fn require_events(&self) -> Result<(), Error> {
         let destination = self.variable(EVENT_BUS).or_else(|| self.variable(PAWL_WEBHOOK_URL.name));
-        destination.map(drop).ok_or_else(|| {
-            Exit::Refused.because(format!(
-                "events are off for {self}. They need the parameter EventBus or WebhookUrl, and no --table."
-            ))
-        })
+        if destination.is_some() || self.has_oauth()? {
+            return Ok(());
+        }
+        Err(Exit::Refused.because(format!(
+            "events are off for {self}. They need the parameter EventBus or WebhookUrl, and no --table."
+        )))
     }
 
     pub fn require_mail(&self) -> Result<(), Error> {

@@ -1,4 +1,4 @@
-//! The function that delivers mails and events. The outbox table's stream invokes it.
+//! The function that delivers mails, events and logout tokens. The outbox table's stream invokes it.
 
 use std::process::ExitCode;
 
@@ -10,12 +10,13 @@ use serde_json::{Value, json};
 use crate::flows::Call;
 use crate::flows::outbox::events::{self, Bus};
 use crate::flows::outbox::mail::{Delivery, deliver};
-use crate::flows::outbox::{Letter, Post, Undelivered, webhook};
+use crate::flows::outbox::{Letter, Post, Undelivered, logouts, webhook};
+use crate::model::oauth::{GrantEnding, LogoutNotice};
 use crate::model::{Event, IntentId};
 use crate::service::{Needs, Service};
 use crate::settings::{
-    Branding, DeliverySettings, EmailCodeSettings, Languages, MailSettings, Reader, Section,
-    WebhookSettings,
+    Branding, DeliverySettings, EmailCodeSettings, IdTokenSettings, Languages, MailSettings,
+    Reader, Section, WebhookSettings,
 };
 use crate::store::{OutboxItem, WebhookEvent};
 
@@ -25,6 +26,7 @@ pub(crate) const SETTINGS: &[Reader] = &[
     Branding::READER,
     DeliverySettings::READER,
     EmailCodeSettings::READER,
+    IdTokenSettings::READER,
     Languages::READER,
     MailSettings::READER,
     WebhookSettings::READER,
@@ -101,6 +103,8 @@ async fn attempt(
         }
         Some(Event::KIND) => events::deliver(&call, id, bus.unwrap_or(&Off)).await,
         Some(WebhookEvent::KIND) => webhook::deliver(&call, id).await,
+        Some(GrantEnding::KIND) => logouts::run_ending(&call, id).await,
+        Some(LogoutNotice::KIND) => logouts::deliver(&call, id).await,
         _ => deliver(&call, id, post).await,
     };
     let may_pass = match delivery {

@@ -1,8 +1,9 @@
-//! Sending one item of the outbox, whether it is a mail or an event.
+//! Sending one item of the outbox, whether it is a mail, an event or a logout token.
 
 use std::time::{Duration, Instant};
 
 use futures_util::future::BoxFuture;
+use http::StatusCode;
 
 use super::Undelivered;
 use crate::audit::Entry;
@@ -46,6 +47,12 @@ pub(super) async fn dispatch<'a, 'e, O: OutboxItem>(
     }
     call.audit(sent);
     call.store.remove_from_outbox::<O>(item.entry()).await.map(|()| Delivery::Sent)
+}
+
+/// Returns whether a receiver that answered with this status may take a later try.
+pub(super) fn is_temporary(status: StatusCode) -> bool {
+    status.is_server_error()
+        || matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS)
 }
 
 async fn send_with_retries<'a>(

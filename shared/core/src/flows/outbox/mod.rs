@@ -1,4 +1,4 @@
-//! Sending mails and events.
+//! Sending mails, events and logout tokens.
 //!
 //! A flow never sends anything itself. It stores an item in the outbox, in the same write as the
 //! change that the item reports. The outbox function then sends the item and removes it.
@@ -8,10 +8,12 @@ mod code;
 mod compose;
 pub(crate) mod dispatch;
 pub mod events;
+pub(crate) mod logouts;
 pub mod mail;
 mod post;
 mod recipient_limit;
 pub mod relay;
+pub(crate) mod waiting_logouts;
 pub(crate) mod webhook;
 
 pub use dispatch::Delivery;

@@ -7,10 +7,9 @@
 use std::time::Duration;
 
 use futures_util::FutureExt;
-use http::StatusCode;
 use serde_json::json;
 
-use super::dispatch::dispatch;
+use super::dispatch::{dispatch, is_temporary};
 use super::events::FAILURE_METRIC;
 use super::{Delivery, Undelivered};
 use crate::audit::Name;
@@ -93,11 +92,6 @@ async fn send(call: &Call<'_>, event: &Event) -> Result<(), Undelivered> {
         Err(error) => (error.to_string(), !matches!(error, CallError::Fetch(FetchError::TooLarge))),
     };
     Err(Undelivered { cause: format!("The webhook {cause}"), may_pass: is_temporary })
-}
-
-fn is_temporary(status: StatusCode) -> bool {
-    status.is_server_error()
-        || matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS)
 }
 
 fn endpoint<'a>(call: &Call<'a>) -> Option<&'a Endpoint> {
