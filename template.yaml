@@ -979,6 +979,7 @@ Resources:
         Variables:
           PAWL_ACCESS_SECRET_ARN: !Ref AccessSecret
           # generated: variables of discovery
+          PAWL_LANGUAGES: !Ref Languages
           # end generated: variables of discovery
   DiscoveryRole:
     Type: AWS::IAM::Role
@@ -996,6 +997,8 @@ Resources:
   JwksRoute: { Type: *route, Properties: &toDiscovery { RouteKey: "GET /api/auth/.well-known/jwks.json", ApiId: !Ref Api, Target: !Sub "integrations/${DiscoveryIntegration}" } }
   OpenIdRoute: { Type: *route, DependsOn: JwksRoute, Properties: { <<: *toDiscovery, RouteKey: "GET /api/auth/.well-known/openid-configuration" } }
   OtherRoute: { Type: *route, DependsOn: OpenIdRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /api/auth/{proxy+}" } }
+  OAuthRootRoute: { Type: *route, DependsOn: OtherRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /.well-known/oauth-authorization-server/{proxy+}" } }
+  OpenIdRootRoute: { Type: *route, DependsOn: OAuthRootRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /.well-known/openid-configuration/{proxy+}" } }
   # end generated: discovery routes
 
   # It limits nobody by address, so it goes without ProxySecret, behind CloudFront too.

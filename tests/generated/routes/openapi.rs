@@ -9,14 +9,8 @@ use pawl_core::internal::routes::{
 };
 use serde_json::{Map, Value, json};
 
-/// The fields whose names come from a standard. All others are in camel case.
-const IN_SNAKE_CASE: [&str; 5] = [
-    "dpop_jkt",
-    "id_token_signing_alg_values_supported",
-    "jwks_uri",
-    "response_types_supported",
-    "subject_types_supported",
-];
+/// The endings of the fields whose names come from a standard. All others are in camel case.
+const IN_SNAKE_CASE: [&str; 4] = ["dpop_jkt", "jwks_uri", "_endpoint", "_supported"];
 
 pub fn document() -> String {
     let mut document: Value = serde_json::from_str(include_str!("openapi-base.json")).unwrap();
@@ -260,7 +254,8 @@ impl Schemas {
     fn of_fields(&mut self, fields: &[&Field]) -> Value {
         let mut schema = json!({ "type": "object" });
         for Field { name, description, schema: of_field, .. } in fields {
-            let is_well_named = !name.contains('_') || IN_SNAKE_CASE.contains(name);
+            let is_well_named =
+                !name.contains('_') || IN_SNAKE_CASE.iter().any(|end| name.ends_with(end));
             assert!(is_well_named, "`{name}` needs `as` and a name in camel case");
             schema["properties"][name] = self.of(*of_field);
             describe(&mut schema["properties"][name], description);

@@ -47,6 +47,11 @@ const DEPLOYMENTS: [Deployment; 10] = [
     },
 ];
 
+/// The gateway routes outside the base path: a name and a document. RFC 8414 puts the discovery
+/// document at the host's root, with the issuer's path after it.
+const ROOT_DOCUMENTS: [(&str, &str); 2] =
+    [("OAuthRoot", "oauth-authorization-server"), ("OpenIdRoot", "openid-configuration")];
+
 /// One `AWS::ApiGatewayV2::Route`.
 struct GatewayRoute {
     logical_id: String,
@@ -89,6 +94,13 @@ fn gateway_routes(deployment: &Deployment) -> Vec<GatewayRoute> {
     all.extend(
         deployment.catch_alls.iter().map(|(name, method, path)| gateway_route(name, method, path)),
     );
+    if deployment.function == Function::Discovery {
+        all.extend(ROOT_DOCUMENTS.map(|(name, document)| GatewayRoute {
+            logical_id: format!("{name}Route"),
+            key: format!("ANY /.well-known/{document}/{{proxy+}}"),
+            is_throttled: false,
+        }));
+    }
     for route in declared {
         if let Gateway::Via(name) = route.gateway {
             let shared = all.iter_mut().find(|it| it.logical_id == format!("{name}Route"));

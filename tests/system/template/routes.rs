@@ -53,6 +53,11 @@ fn each_spelling_of_each_operation_reaches_its_function() {
             let answering = if function == "admin" { function } else { FALLBACK };
             assert_eq!(routes[template.key_for(&preflight)], answering);
         }
+        for document in ["oauth-authorization-server", "openid-configuration"] {
+            let key = template.key_for(&format!("GET /.well-known/{document}{BASE_PATH}"));
+            assert_eq!(routes[key], "discovery");
+            unused.remove(key);
+        }
         assert_eq!(unused, BTreeSet::new());
     }
 }

@@ -18,6 +18,7 @@ pub(crate) mod router;
 pub mod routes;
 pub(crate) mod spec;
 mod state_cookies;
+pub(crate) mod well_known;
 
 pub use body::MAX_BODY_BYTES;
 pub use cookie::tokens_in as tokens_in_cookie;
@@ -53,7 +54,8 @@ pub(crate) async fn handle_for<H: Handler>(
 }
 
 async fn dispatch<H: Handler>(call: &Call<'_>, request: &Request) -> Result<Reply, Error> {
-    let resource = Resource::at(Operation::all(), &request.path);
+    let well_known = well_known::route_of(call.service, &request.path);
+    let resource = Resource::at(Operation::all(), well_known.as_ref().unwrap_or(&request.path));
     let resource = resource.ok_or(Error::NotFound("route"))?;
     if request.method == "OPTIONS" && call.service.has_oauth && resource.is_open_to_any_origin() {
         return Ok(origin::open_preflight(request, &resource.methods()));

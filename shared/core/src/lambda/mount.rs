@@ -2,6 +2,7 @@
 
 use crate::http::router::{Resource, segments};
 use crate::http::routes::{BASE_PATH, Operation};
+use crate::http::well_known;
 
 /// Drops whatever a stage, a base path mapping or a proxy has put before `/api/auth`.
 ///
@@ -10,6 +11,9 @@ use crate::http::routes::{BASE_PATH, Operation};
 pub(super) fn under_base(path: String) -> String {
     if path.rfind(BASE_PATH) == Some(0) {
         return path;
+    }
+    if let Some(root_url) = root_url(&path) {
+        return root_url.to_owned();
     }
     let parts = Vec::from_iter(segments(&path));
     let base = Vec::from_iter(segments(BASE_PATH));
@@ -24,4 +28,12 @@ pub(super) fn under_base(path: String) -> String {
             route.unwrap_or_else(|| path.clone())
         }
     }
+}
+
+/// Returns a root URL of the discovery document, without whatever was put before it. Such a path
+/// ends in the issuer's path, which must not be taken for the place where Pawl is mounted.
+fn root_url(path: &str) -> Option<&str> {
+    let (before, root_url) = path.split_at(path.find("/.well-known/")?);
+    let (_, issuer_path) = well_known::split(root_url)?;
+    (!before.contains(BASE_PATH) && segments(issuer_path).next().is_some()).then_some(root_url)
 }

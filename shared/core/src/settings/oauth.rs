@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use tokio::sync::OnceCell;
 use url::Url;
 
-use super::declared::{PAWL_ID_TOKEN_SECRET, PAWL_LOGIN_URL, PAWL_OAUTH};
+use super::declared::{PAWL_ID_TOKEN_SECRET, PAWL_LOGIN_URL, PAWL_OAUTH, PAWL_TABLE};
 use super::{AppSettings, Section, SettingError, Settings, Variables};
 use crate::keys::{AccessKey, IdTokenKey, Secret, SecretSource};
 use crate::model::oauth::{Client, ClientKey, Resource};
@@ -35,8 +35,11 @@ pub(crate) struct IdTokenSettings {
 impl Section for IdTokenSettings {
     fn read(vars: Variables<'_>, _: &Settings) -> Result<Self, SettingError> {
         let source = PAWL_ID_TOKEN_SECRET.find(vars)?;
-        if source.is_none() && PAWL_OAUTH.read(vars)? {
-            return Err(PAWL_ID_TOKEN_SECRET.error("is not set, and PAWL_OAUTH needs it"));
+        if PAWL_OAUTH.read(vars)? {
+            if source.is_none() {
+                return Err(PAWL_ID_TOKEN_SECRET.error("is not set, and PAWL_OAUTH needs it"));
+            }
+            vars.required(PAWL_TABLE.name)?;
         }
         Ok(Self { source, secret: OnceCell::new(), opened: Default::default() })
     }

@@ -12,8 +12,8 @@ use crate::released;
 use crate::service::Needs;
 use crate::settings::{
     ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, IdTokenSettings,
-    ImportedSettings, MailSettings, MailSwitch, OAuthLogin, ProviderSettings, ProviderSwitch,
-    Reader, RefreshSettings, RegistryCache, Section, SignUpRules, TokenClaims,
+    ImportedSettings, Languages, MailSettings, MailSwitch, OAuthLogin, ProviderSettings,
+    ProviderSwitch, Reader, RefreshSettings, RegistryCache, Section, SignUpRules, TokenClaims,
 };
 #[cfg(feature = "set-password")]
 use crate::settings::{EmailCodeSettings, PwnedSettings};
@@ -164,9 +164,10 @@ impl Handler for Admin {
 pub struct Discovery;
 
 impl Handler for Discovery {
+    // With OAuth on it uses the table too, which `IdTokenSettings` then demands.
     const NEEDS: Needs = Needs { table: false, access_secret: true, refresh_secret: false };
     const ACTIONS: &'static [&'static [Action]] = &[actions!(Selection::Of(Function::Discovery))];
-    const SETTINGS: &'static [Reader] = &[];
+    const SETTINGS: &'static [Reader] = &[IdTokenSettings::READER, Languages::READER];
 }
 
 #[derive(Debug)]

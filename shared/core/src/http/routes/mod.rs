@@ -6,6 +6,8 @@ pub use crate::released::routes::{Endpoint, ROUTES, Route, Target};
 
 pub const BASE_PATH: &str = "/api/auth";
 pub const JWKS_PATH: &str = "/.well-known/jwks.json";
+pub(crate) const OPENID_METADATA_PATH: &str = "/.well-known/openid-configuration";
+pub(crate) const OAUTH_METADATA_PATH: &str = "/.well-known/oauth-authorization-server";
 
 /// One route. A path may have several methods, and a `{parameter}` in any segment.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]

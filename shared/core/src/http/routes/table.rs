@@ -68,8 +68,9 @@ pub(super) const OPERATIONS: &[Operation] = &[
     Operation::new("GET", "/ui/resume", "pages"),
     Operation::new("GET", "/ui/assets/{version}/{file}", "pages"),
     Operation::new("GET", "/ui/{page}/assets/{version}/{file}", "pages"),
-    Operation::new("GET", "/.well-known/jwks.json", "discovery"),
-    Operation::new("GET", "/.well-known/openid-configuration", "discovery"),
+    Operation::new("GET", "/.well-known/jwks.json", "discovery").for_any_origin(),
+    Operation::new("GET", "/.well-known/openid-configuration", "discovery").for_any_origin(),
+    Operation::new("GET", "/.well-known/oauth-authorization-server", "discovery").for_any_origin(),
     Operation::new("GET", "/openapi.json", "discovery"),
     // end generated: routes
 ];

@@ -16,6 +16,8 @@ use crate::model::oauth::{AuthorizationRequest, Client, GrantType, Permission, R
 use crate::model::{Email, Locale, Thumbprint};
 use crate::time::Timestamp;
 
+pub(crate) const PROMPTS: [&str; 5] = ["none", "login", "consent", "select_account", "create"];
+
 /// The nonce is stored with the grant, whose item must stay small.
 const MAX_NONCE_BYTES: usize = 512;
 
@@ -118,10 +120,9 @@ fn check_flow(parameters: &Parameters, client: &Client) -> Result<(), OAuthError
 }
 
 fn prompts(parameters: &Parameters) -> Result<Vec<&str>, OAuthError> {
-    const KNOWN: [&str; 5] = ["none", "login", "consent", "select_account", "create"];
     let prompts = Vec::from_iter(parameters.get("prompt")?.unwrap_or_default().split_whitespace());
-    if !prompts.iter().all(|prompt| KNOWN.contains(prompt)) {
-        return Err(InvalidRequest.with(format!("`prompt` takes only {}.", KNOWN.join(", "))));
+    if !prompts.iter().all(|prompt| PROMPTS.contains(prompt)) {
+        return Err(InvalidRequest.with(format!("`prompt` takes only {}.", PROMPTS.join(", "))));
     }
     if prompts.contains(&"none") && prompts.iter().any(|prompt| *prompt != "none") {
         return Err(InvalidRequest.with("`prompt=none` goes with no other value."));
