@@ -251,6 +251,11 @@ Parameters:
     Default: "/ui/login"
     MaxLength: 256
     AllowedPattern: 'https?://([A-Za-z0-9-]+\.)*[A-Za-z][A-Za-z0-9-]*(:[1-5]?\d{1,4})?(/[!$-~]*)?|/\w[!$-~]*'
+  Oauth:
+    Description: "Whether Pawl is an OpenID provider, which other apps can log in with. It needs the hosted pages."
+    Type: String
+    Default: "false"
+    AllowedValues: ["true", "false"]
   CognitoClientId:
     Description: "An app client of the Cognito pool that users move from. The client must allow USER_PASSWORD_AUTH."
     Type: String

@@ -10,7 +10,26 @@ use pawl_core::internal::routes::{
 use serde_json::{Map, Value, json};
 
 /// The endings of the fields whose names come from a standard. All others are in camel case.
-const IN_SNAKE_CASE: [&str; 4] = ["dpop_jkt", "jwks_uri", "_endpoint", "_supported"];
+const IN_SNAKE_CASE: &[&str] = &[
+    "_endpoint",
+    "_supported",
+    "access_token",
+    "client_id",
+    "client_secret",
+    "code_verifier",
+    "device_code",
+    "dpop_jkt",
+    "expires_in",
+    "grant_type",
+    "id_token",
+    "jwks_uri",
+    "redirect_uri",
+    "refresh_token",
+    "token_type",
+    "user_code",
+    "verification_uri",
+    "verification_uri_complete",
+];
 
 pub fn document() -> String {
     let mut document: Value = serde_json::from_str(include_str!("openapi-base.json")).unwrap();
