@@ -227,6 +227,18 @@ Parameters:
     Type: String
     Default: "#2f5bd6"
     AllowedPattern: '#?([0-9A-Fa-f]{3}){1,2}'
+  PageWordsArn:
+    Description: "Your own words for the hosted pages, as JSON by language. Give the whole ARN of a secret in this Region that holds it. Empty means the built-in words."
+    Type: String
+    Default: ""
+    MaxLength: 192
+    AllowedPattern: '(arn:aws[a-z-]*:secretsmanager:[a-z0-9-]+:\d{12}:secret:[\w/+=.@-]+-[A-Za-z0-9]{6})?'
+  PageCssArn:
+    Description: "Your own CSS for the hosted pages, which follows the built-in styles. Give the whole ARN of a secret in this Region that holds it. Empty means only the built-in styles."
+    Type: String
+    Default: ""
+    MaxLength: 192
+    AllowedPattern: '(arn:aws[a-z-]*:secretsmanager:[a-z0-9-]+:\d{12}:secret:[\w/+=.@-]+-[A-Za-z0-9]{6})?'
   PasskeyRpId:
     Description: "The domain that passkeys belong to. It must be the host of the issuer, of AppUrl or of an allowed origin, or a domain above that host. Passkeys stop working if you change it. Empty means no passkeys."
     Type: String
@@ -454,6 +466,8 @@ Conditions:
   HasSes: !And [!Condition HasMail, !Not [!Condition HasSmtp]]
   HasWording: !Not [!Equals [!Ref MailWordingArn, ""]]
   HasEmailCodes: !Equals [!Ref EmailCodes, "true"]
+  HasPageWords: !Not [!Equals [!Ref PageWordsArn, ""]]
+  HasPageCss: !Not [!Equals [!Ref PageCssArn, ""]]
   HasTotp: !Equals [!Ref Totp, "true"]
   HasProviders: !Not [!Equals [!Ref ProvidersArn, ""]]
   HasHashKeys: !Equals [!Ref HashKeys, "true"]
@@ -1014,11 +1028,17 @@ Resources:
           PAWL_PROXY_SECRET: ""
           # generated: variables of pages
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
+          PAWL_SIGNUP_FIELDS: !Ref SignupFields
+          PAWL_TERMS_URL: !Ref TermsUrl
+          PAWL_PRIVACY_URL: !Ref PrivacyUrl
+          PAWL_LANGUAGES: !Ref Languages
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
           PAWL_LOGO_URL: !Ref LogoUrl
           PAWL_ACCENT_COLOR: !Ref AccentColor
+          PAWL_PAGE_WORDS_ARN: !Ref PageWordsArn
+          PAWL_PAGE_CSS_ARN: !Ref PageCssArn
           PAWL_PASSKEY_RP_ID: !Ref PasskeyRpId
           PAWL_PROVIDERS_ARN: !Ref ProvidersArn
           PAWL_WRONG_CODES_PER_USER: !Ref WrongCodesPerUser
@@ -1033,7 +1053,10 @@ Resources:
         - PolicyName: pages
           PolicyDocument:
             Version: "2012-10-17"
-            Statement: [*writeLogs]
+            Statement:
+              - *writeLogs
+              - !If [HasPageWords, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref PageWordsArn] }, !Ref "AWS::NoValue"]
+              - !If [HasPageCss, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref PageCssArn] }, !Ref "AWS::NoValue"]
   PagesIntegration: { Type: *integration, Condition: HasPages, Properties: { <<: *proxy, IntegrationUri: !GetAtt PagesFunction.Arn } }
   PagesPermission: { Type: *permission, Condition: HasPages, Properties: { <<: *fromApi, FunctionName: !Ref PagesFunction } }
   # generated: pages routes

@@ -24,6 +24,7 @@ pub const FILES: &[(&str, &str)] = &[
     ("native-tokens.js", include_str!("src/native-tokens.js")),
     ("network.js", include_str!("src/network.js")),
     ("page-lifecycle.js", include_str!("src/page-lifecycle.js")),
+    ("page-token.js", include_str!("src/page-token.js")),
     ("passkeys.js", include_str!("src/passkeys.js")),
     ("platform.js", include_str!("src/platform.js")),
     ("proof.js", include_str!("src/proof.js")),

@@ -4,7 +4,7 @@ import { isInconclusive, isRefusal, PawlError } from "./errors.js";
 import { revokes, sendRevocation } from "./revocation.js";
 import { bearer } from "./token.js";
 
-/** @import { AccountDetails, Session } from "../types/index.js" */
+/** @import { AccountDetails, ProfileEdit, Session } from "../types/index.js" */
 /** @import { Api, RequestParts } from "./api.js" */
 /** @import { Store } from "./browser-store.js" */
 /** @import { Call } from "./call.js" */
@@ -87,6 +87,21 @@ export class Account {
    */
   details(call) {
     return this.send(call, "/account", "user", { method: "GET" });
+  }
+
+  /**
+   * @param {Call} call
+   * @param {ProfileEdit} json
+   * @returns {Promise<AccountDetails>}
+   */
+  async updateProfile(call, json) {
+    const { api, tab, renewal } = this.#parts;
+    const send = (/** @type {string} */ token) => api.call("/account", "user", { method: "PATCH", headers: bearer(token), json });
+    const details = /** @type {AccountDetails} */ (await this.#sendAndRecheck(call, send));
+    tab.announce({ kind: "yield", user: details.user });
+    // Refresh too, because the access token may have the profile among its claims.
+    await renewal.refreshAfterChange();
+    return details;
   }
 
   /**

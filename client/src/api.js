@@ -45,7 +45,7 @@ export class Api {
       const { challenge, methods, reason, htu, now } = body;
       const proof =
         body.code === "PROOF_INVALID" ? { reason, htu, now, nonce: response.headers.get("DPoP-Nonce") ?? undefined } : undefined;
-      throw new PawlError(body.code, body.error, { ...details, challenge, methods, proof });
+      throw new PawlError(body.code, body.error, { ...details, challenge, methods, proof, field: body.field });
     }
     throw new PawlError("BAD_RESPONSE", `Something other than Pawl answered ${path} with ${response.status}.`, details);
   }

@@ -45,11 +45,14 @@ export class Binding {
    * @returns {Promise<void>}
    */
   async logOut(parts) {
-    if (!parts.headers?.["Authorization"]) {
-      const signer = await this.#key.find().catch((error) => (this.signs ? Promise.reject(error) : undefined));
-      if (signer) this.signs = true;
-    }
+    if (!parts.headers?.["Authorization"]) await this.signIfKeyExists();
     await this.sendForSession("/logout", "message", parts).catch((error) => error.code === "KEY_LOST" || Promise.reject(error));
+  }
+
+  /** Makes the next requests carry a proof if this device has a key, without waiting for Pawl to ask for one. */
+  async signIfKeyExists() {
+    const signer = await this.#key.find().catch((error) => (this.signs ? Promise.reject(error) : undefined));
+    if (signer) this.signs = true;
   }
 
   /** @returns {Promise<{ dpop_jkt?: string }>} The query parameter that binds a login at a provider, where no header can be sent. */

@@ -14,6 +14,7 @@ export class PawlError extends Error {
     this.code = code;
     this.status = details.status;
     this.retryAfter = details.retryAfter;
+    this.field = details.field;
     this.methods = details.methods;
     this.challenge = details.challenge;
     /** @type {ErrorDetails["proof"]} */

@@ -9,12 +9,13 @@ import { DeviceKey } from "./device-key.js";
 import { PawlError } from "./errors.js";
 import { fetchWithToken } from "./fetch.js";
 import { Lease } from "./lease.js";
-import { cleanToken, Links } from "./links.js";
+import { cleanToken, Links, secretFields } from "./links.js";
 import { Lock } from "./lock.js";
 import { NativeStore } from "./native-store.js";
 import { NativeTokens } from "./native-tokens.js";
 import { Network, urlOf } from "./network.js";
 import { PageLifecycle } from "./page-lifecycle.js";
+import { PAGE_TOKEN, PageToken } from "./page-token.js";
 import { Passkeys } from "./passkeys.js";
 import { absoluteUrl, isSameOrigin, pageLocation } from "./platform.js";
 import { ProviderRedirect } from "./provider-redirect.js";
@@ -30,7 +31,7 @@ export { attachAxios } from "./axios.js";
 export { resumePage } from "./resume.js";
 export { PawlError };
 
-/** @import { Options, FullClient } from "../types/index.js" */
+/** @import { FullClient, Options, SignUpFields, User } from "../types/index.js" */
 /** @import { ResumeHooks } from "./resume.js" */
 
 /**
@@ -38,7 +39,7 @@ export { PawlError };
  * refresh could end up waiting for itself.
  */
 const TOKENLESS_ROUTES = [
-  ...["/login", "/register", "/refresh", "/logout"],
+  ...["/login", "/register", "/refresh", "/page-token", "/logout"],
   ...["/signup", "/signup/confirm", "/password/forgot", "/password/reset", "/login/email", "/login/email/confirm", "/email/undo", "/link"],
   ...["/login/second-factor", "/login/passkey/options", "/login/passkey"],
 ];
@@ -84,6 +85,7 @@ export function createClient(options = {}) {
   const totp = new Totp({ api, sessions, account });
   const passkeys = new Passkeys({ api, sessions, account });
   const providers = new Providers({ api, tab, redirect, sessions, account, binding });
+  const pageToken = new PageToken({ tab, store, lock, lease, binding });
 
   const isTrusted = (/** @type {URL} */ url) =>
     [absoluteUrl(baseUrl), pageLocation(), ...listed].some((origin) => isSameOrigin(origin, url));
@@ -99,10 +101,11 @@ export function createClient(options = {}) {
     renewal.ready({ evenIfSignedOut: true }).catch(() => {});
   }
 
-  /** @type {FullClient & { [BEGIN]: () => Call, [RESUME]: ResumeHooks }} */
+  /** @type {FullClient & { [BEGIN]: () => Call, [RESUME]: ResumeHooks, [PAGE_TOKEN]: () => Promise<User | null> }} */
   const client = {
     login: ({ email, password, remember }) => sessions.signIn("/login", { email, password, remember }),
-    register: ({ email, password, remember }) => sessions.signIn("/register", { email, password, remember }),
+    register: ({ email, password, remember, ...rest }) =>
+      sessions.signIn("/register", { email, password, remember, ...signUpFields(rest) }),
     restore: () => renewal.ready({ evenIfSignedOut: true }).then(() => tab.state.user),
     refresh: () => renewal.onDemand(),
     // If a login is in progress in this tab, the logout must end that login's session too, whoever its user is.
@@ -111,15 +114,19 @@ export function createClient(options = {}) {
     changePassword: ({ currentPassword, newPassword }) => account.changePassword(begin(), { currentPassword, newPassword }),
     listSessions: () => account.listSessions(begin()),
     endSession: (id) => account.endSession(begin(), String(id)),
-    signUp: ({ email, returnTo }) => links.request("/signup", { email, returnTo }),
-    confirmSignUp: ({ token, password, remember }) => sessions.signIn("/signup/confirm", { token: cleanToken(token), password, remember }),
-    forgotPassword: ({ email, returnTo }) => links.request("/password/forgot", { email, returnTo }),
-    resetPassword: ({ token, newPassword, code, recoveryCode, remember }) =>
-      links.setPassword("/password/reset", { token: cleanToken(token), newPassword, code, recoveryCode, remember }),
+    signUp: ({ email, returnTo, locale }) => links.request("/signup", { email, returnTo, locale }),
+    requestSignUpCode: ({ email, locale }) => links.requestCode("/signup", { email, locale }),
+    confirmSignUp: ({ password, remember, ...rest }) =>
+      sessions.signIn("/signup/confirm", { ...secretFields(rest), password, remember, ...signUpFields(rest) }),
+    forgotPassword: ({ email, returnTo, locale }) => links.request("/password/forgot", { email, returnTo, locale }),
+    requestResetCode: ({ email, locale }) => links.requestCode("/password/forgot", { email, locale }),
+    resetPassword: ({ newPassword, code, recoveryCode, remember, ...rest }) =>
+      links.setPassword("/password/reset", { ...secretFields(rest), newPassword, code, recoveryCode, remember }),
     undoEmailChange: ({ token, newPassword, remember }) =>
       links.setPassword("/email/undo", { token: cleanToken(token), newPassword, remember }),
-    requestLoginLink: ({ email, returnTo }) => links.request("/login/email", { email, returnTo }),
-    confirmLoginLink: ({ token, remember }) => sessions.signIn("/login/email/confirm", { token: cleanToken(token), remember }),
+    requestLoginLink: ({ email, returnTo, locale }) => links.request("/login/email", { email, returnTo, locale }),
+    requestLoginCode: ({ email, locale }) => links.requestCode("/login/email", { email, locale }),
+    confirmLoginLink: ({ remember, ...rest }) => sessions.signIn("/login/email/confirm", { ...secretFields(rest), remember }),
     verifyEmail: ({ returnTo, challenge } = {}) =>
       challenge === undefined
         ? account.requestLink(begin(), "/email/verify", { returnTo })
@@ -129,8 +136,10 @@ export function createClient(options = {}) {
       challenge === undefined
         ? account.confirmEmail(begin(), { token: cleanToken(token) })
         : links.withChallenge("/email/confirm", { challenge, token: cleanToken(token) }),
-    inspectLink: ({ token }) => links.inspect({ token: cleanToken(token) }),
+    inspectLink: (secret) => links.inspect(secretFields(secret)),
     getAccount: () => account.details(begin()),
+    updateProfile: ({ name, picture, locale }) => account.updateProfile(begin(), { name, picture, locale }),
+    exportAccount: () => account.send(begin(), "/account/export", "user", { method: "GET" }),
     deleteAccount: () => account.delete(begin()),
     answerChallenge: ({ challenge, code, recoveryCode, remember }) =>
       sessions.signIn("/login/second-factor", { challenge, code, recoveryCode, remember }),
@@ -147,9 +156,11 @@ export function createClient(options = {}) {
     beginPasskey: () => passkeys.begin(begin()),
     confirmPasskey: ({ challenge, credential, name }) => passkeys.confirm(begin(), { challenge, credential, name }),
     listProviders: () => providers.list(),
-    loginWithProvider: (name, { returnTo, remember } = {}) => providers.logIn(String(name), { returnTo, remember }),
+    loginWithProvider: (name, { returnTo, remember, ...rest } = {}) =>
+      providers.logIn(String(name), { returnTo, remember, ...signUpFields(rest) }),
     finishProviderLogin: () => providers.finishLogin(),
-    loginWithIdToken: (name, { idToken, nonce, remember }) => providers.logInWithToken(String(name), { idToken, nonce, remember }),
+    loginWithIdToken: (name, { idToken, nonce, remember, ...rest }) =>
+      providers.logInWithToken(String(name), { idToken, nonce, remember, ...signUpFields(rest) }),
     linkProvider: (name, { returnTo } = {}) => providers.link(begin(), String(name), { returnTo }),
     unlinkProvider: (name) => providers.unlink(begin(), String(name)),
     addPassword: ({ newPassword }) => account.addPassword(begin(), { newPassword }),
@@ -168,6 +179,15 @@ export function createClient(options = {}) {
     getServerState: () => UNKNOWN,
     [BEGIN]: begin,
     [RESUME]: { baseUrl, refresh: () => renewal.force().then(() => tab.latestToken()) },
+    [PAGE_TOKEN]: () => pageToken.request(),
   };
   return client;
+}
+
+/**
+ * @param {SignUpFields} fields
+ * @returns {SignUpFields} Only the fields that every way of creating an account takes.
+ */
+function signUpFields({ name, locale, acceptTerms }) {
+  return { name, locale, acceptTerms };
 }

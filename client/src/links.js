@@ -1,8 +1,8 @@
-// The routes for mailed links that neither need a session nor start one.
+// The routes for mailed links and codes that neither need a session nor start one.
 
 import { isInconclusive } from "./errors.js";
 
-/** @import { Code, Link, LinkRequest, LinkToken, Remembered } from "../types/index.js" */
+/** @import { Code, CodeRequest, CodeSent, Link, LinkRequest, MailedSecret, Remembered } from "../types/index.js" */
 /** @import { Api } from "./api.js" */
 /** @import { NativeTokens } from "./native-tokens.js" */
 /** @import { Renewal } from "./renewal.js" */
@@ -14,6 +14,15 @@ import { isInconclusive } from "./errors.js";
  */
 export function cleanToken(text) {
   return /pawl_lk\d+_[\w-]+/.exec(text)?.[0] ?? text;
+}
+
+/**
+ * @param {MailedSecret} secret
+ * @returns {MailedSecret} Only the fields that Pawl needs, which are a link's token, or a code with its challenge.
+ */
+export function secretFields(secret) {
+  if ("emailCode" in secret && secret.emailCode !== undefined) return { challenge: secret.challenge, emailCode: secret.emailCode };
+  return { token: cleanToken(/** @type {{ token: string }} */ (secret).token) };
 }
 
 export class Links {
@@ -42,7 +51,17 @@ export class Links {
   }
 
   /**
-   * @param {LinkToken} json
+   * @param {"/signup" | "/password/forgot" | "/login/email"} path
+   * @param {CodeRequest} json
+   * @returns {Promise<CodeSent>}
+   */
+  async requestCode(path, json) {
+    const { challenge } = await this.#api.call(path, "challenge", { json: { ...json, method: "code" } });
+    return { challenge };
+  }
+
+  /**
+   * @param {MailedSecret} json
    * @returns {Promise<Link>}
    */
   inspect(json) {
@@ -63,7 +82,7 @@ export class Links {
    * Uses a link that sets a password and ends every session of its user. The link may belong to anyone, so a refresh then finds out whether
    * the current session has ended.
    * @param {"/password/reset" | "/email/undo"} path
-   * @param {LinkToken & Code & Remembered & { newPassword: string }} json
+   * @param {MailedSecret & Code & Remembered & { newPassword: string }} json
    * @returns {Promise<void>}
    */
   async setPassword(path, json) {

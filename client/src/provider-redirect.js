@@ -27,6 +27,7 @@ const ERROR_CODES = [
   "IDENTITY_TAKEN",
   "ALREADY_LINKED",
   "REGISTRATION_CLOSED",
+  "SIGNUP_REFUSED",
   "CHALLENGE_INVALID",
   "INVALID_CREDENTIALS",
   "SESSION_ENDED",
@@ -90,6 +91,9 @@ export class ProviderRedirect {
     const challenge = fragment.get("challenge");
     if (!provider) return undefined;
     if (challenge) history.replaceState(history.state, "", location.href.split("#")[0]);
+    if (query.get("error") === "INVALID_REQUEST" && query.get("field") === "acceptTerms") {
+      return { error: new PawlError("INVALID_REQUEST", "A new account needs `acceptTerms`.", { field: "acceptTerms" }) };
+    }
     if (query.has("error")) {
       const code = ERROR_CODES.find((known) => known === query.get("error")) ?? "UNAVAILABLE";
       return { error: new PawlError(code, `The trip to the provider ended with ${code}.`) };

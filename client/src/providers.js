@@ -2,7 +2,7 @@
 
 import { PawlError } from "./errors.js";
 
-/** @import { NativeToken, Provider, ProviderLogin, Remembered, ReturnTo, User } from "../types/index.js" */
+/** @import { NativeToken, Provider, ProviderLogin, Remembered, ReturnTo, SignUpFields, User } from "../types/index.js" */
 /** @import { Account } from "./account.js" */
 /** @import { Api } from "./api.js" */
 /** @import { Binding } from "./binding.js" */
@@ -27,19 +27,21 @@ export class Providers {
   }
 
   /**
-   * @param {string} name
+   * @param {string} provider
    * @param {ProviderLogin} how
    * @returns {Promise<void>}
    */
-  async logIn(name, { returnTo, remember }) {
+  async logIn(provider, { returnTo, remember, name, locale, acceptTerms }) {
     const { api, redirect, sessions, binding } = this.#parts;
     this.#requireCookies();
     await sessions.flushLogout();
     const key = await binding.query();
     const remembers = await sessions.remember.decide(remember);
     const tab = redirect.begin(returnTo) ?? "";
-    const query = new URLSearchParams({ tab, ...key, ...(returnTo && { returnTo }), ...(!remembers && { remember: "false" }) });
-    location.assign(`${api.baseUrl}${pathOf(name)}/login?${query}`);
+    const query = new URLSearchParams({ tab, ...key });
+    const optional = { returnTo, remember: !remembers && "false", name, locale, acceptTerms: acceptTerms === true && "true" };
+    for (const [parameter, value] of Object.entries(optional)) if (value) query.set(parameter, value);
+    location.assign(`${api.baseUrl}${pathOf(provider)}/login?${query}`);
   }
 
   /**
@@ -52,7 +54,7 @@ export class Providers {
 
   /**
    * @param {string} name
-   * @param {NativeToken & Remembered} json
+   * @param {NativeToken & Remembered & SignUpFields} json
    * @returns {Promise<User>}
    */
   logInWithToken(name, json) {

@@ -4,17 +4,18 @@ import { monotonicNow, optional, pageLocation } from "./platform.js";
 import { ON_DEMAND_ROUTE, RefreshBudget } from "./refresh-budget.js";
 import { claims, stableClaims } from "./token.js";
 
-/** @import { ErrorCode, State } from "../types/index.js" */
+/** @import { ErrorCode, State, User } from "../types/index.js" */
 /** @import { SignedIn } from "./api.js" */
 /** @import { RequestTime } from "./revocation.js" */
 /**
  * A message between tabs. A renewal names the `route` whose 401 caused it, and has `isOnDemand` if `auth.refresh` did. A logout that names
- * a `user` is ignored where another user is signed in. A `yield` says that a login is starting, and aborts any refresh in flight.
+ * a `user` is ignored where another user is signed in. A `yield` aborts any refresh in flight, because a login is starting or because its
+ * `user` has a new profile.
  * Tabs of different releases share the channel, so these shapes and the `news` field that carries them may only gain optional fields.
  * @typedef {{ kind: "login", grant: SignedIn }
  *   | { kind: "renewal", grant: SignedIn, route?: string | undefined, isOnDemand?: boolean }
  *   | { kind: "logout", reason: ErrorCode | null, user?: string | undefined }
- *   | { kind: "yield" }} Message
+ *   | { kind: "yield", user?: User }} Message
  */
 /** @typedef {{ text: string, lifeMs: number, wallAt: number, monotonicAt: number, suspect?: { route: string | undefined } }} Token */
 
@@ -142,6 +143,14 @@ export class Tab {
   }
 
   /**
+   * Signs this tab in, and tells no other tab.
+   * @param {SignedIn} grant
+   */
+  signInAlone(grant) {
+    this.#signIn(grant);
+  }
+
+  /**
    * Applies a message in this tab, and sends it to all the others.
    * @param {Message} message
    */
@@ -166,7 +175,7 @@ export class Tab {
     if (message.kind === "logout" && this.isOtherUser(message.user)) return;
     this.epoch.abort();
     this.epoch = new AbortController();
-    if (message.kind === "yield") return;
+    if (message.kind === "yield") return this.#updateUser(message.user);
     this.#lastChangeAt = at;
     if (this.state.status === "unknown" && !(message.kind === "logout" && message.reason)) this.userAtLoad = UNKNOWN_USER;
     if (message.kind === "logout") {
@@ -175,6 +184,12 @@ export class Tab {
     } else {
       this.#signIn(message.grant);
     }
+  }
+
+  /** @param {User | undefined} user */
+  #updateUser(user) {
+    const { state } = this;
+    if (state.status === "signedIn" && state.user.id === user?.id) this.#set({ ...state, user: Object.freeze({ ...user }) });
   }
 
   /** @param {SignedIn} grant */

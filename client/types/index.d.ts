@@ -1,3 +1,36 @@
+import type { ErrorCode, PawlError } from "./errors.js";
+import type {
+  Abortable,
+  AccountDetails,
+  Challenged,
+  Code,
+  CodeRequest,
+  CodeSent,
+  Credentials,
+  Link,
+  LinkRequest,
+  LinkToken,
+  MailedSecret,
+  NativeToken,
+  Passkey,
+  PasskeyAnswer,
+  PasskeyLogin,
+  PasskeyName,
+  PasskeyOptions,
+  ProfileEdit,
+  Provider,
+  ProviderLogin,
+  Remembered,
+  ReturnTo,
+  Session,
+  SignUpFields,
+  TotpConfirmed,
+  TotpSetup,
+} from "./routes.js";
+
+export * from "./errors.js";
+export * from "./routes.js";
+
 export interface Options {
   /** The URL of Pawl's `/api/auth`. The default is that path on the page's own origin. */
   baseUrl?: string;
@@ -46,6 +79,12 @@ export interface User {
   readonly id: string;
   readonly email: string;
   readonly role: string;
+  /** The user has typed this, so show it only as text. Like `picture` and `locale`, it is absent unless it is set. */
+  readonly name?: string;
+  /** An `https` URL. */
+  readonly picture?: string;
+  /** A language tag, such as `de` or `pt-BR`. */
+  readonly locale?: string;
 }
 
 /**
@@ -79,163 +118,6 @@ export type State =
   | { readonly status: "unknown"; readonly user: null; readonly claims?: undefined }
   | { readonly status: "signedIn"; readonly user: User; readonly claims?: Claims }
   | { readonly status: "signedOut"; readonly user: null; readonly claims?: undefined; readonly reason: ErrorCode | null };
-
-export interface Credentials {
-  email: string;
-  password: string;
-}
-
-export interface Remembered {
-  /**
-   * Whether the login is remembered. With `false`, the cookies end when the browser closes, the session lasts at most 12 hours, and Pawl
-   * issues no device token.
-   *
-   * The default is true, with two exceptions. The second step of a login follows its first step. A login that replaces a session is not
-   * remembered if this origin started that session with `false`.
-   */
-  remember?: boolean | undefined;
-}
-
-export interface Session {
-  id: string;
-  current: boolean;
-  createdAt: string;
-  lastUsedAt: string;
-  expiresAt: string;
-  device: string;
-  /** True if the session is bound to a key on its device. Otherwise the field is absent. */
-  bound?: boolean;
-}
-
-export interface ReturnTo {
-  /**
-   * Where the user goes after the mailed link's page or the provider. It is a path on Pawl's origin, or a URL on an origin that Pawl
-   * allows.
-   */
-  returnTo?: string | undefined;
-}
-
-export interface LinkRequest extends ReturnTo {
-  email: string;
-}
-
-export interface LinkToken {
-  /** The text after `#token=` in the link. Anything that a mail tracker has added around the token is ignored. */
-  token: string;
-}
-
-export interface Link {
-  purpose: "signup" | "reset" | "invite" | "login" | "verify" | "change" | "undo";
-  /** The email to which the link was sent. For `change` it is the new email, and for `undo` it is the email that would be restored. */
-  email: string;
-  returnTo: string | null;
-  /** Whether `resetPassword` needs a second-factor code together with this link. */
-  needsCode: boolean;
-  /** The login methods that using the link would remove. Show them to the user first. For most links the list is empty. */
-  removes: WayIn[];
-}
-
-export type WayIn = "password" | "passkey" | "totp" | `provider:${string}`;
-
-/**
- * A way to finish a login. `enrol` is never combined with another: it means that the user's role needs two factors and the user has no
- * second factor yet.
- */
-export type Method = "totp" | "recoveryCode" | "passkey" | "enrol";
-
-/**
- * A code from an authenticator app, or a recovery code. Set one of the two fields. Each accepts both kinds of code, and ignores spaces and
- * dashes.
- */
-export interface Code {
-  code?: string | undefined;
-  recoveryCode?: string | undefined;
-}
-
-export interface Challenged {
-  /**
-   * The challenge of a `SECOND_FACTOR_REQUIRED` error whose method is `enrol`. The call then acts for the challenge's user, no matter who
-   * is signed in.
-   */
-  challenge?: string | undefined;
-}
-
-export interface TotpSetup {
-  /** The secret in base 32, for the user to type into an authenticator app. */
-  secret: string;
-  /** The `otpauth://` URI. */
-  uri: string;
-  /** An SVG document of the URI's QR code. */
-  qrSvg: string;
-}
-
-export interface TotpConfirmed {
-  user: User;
-  /** Show these to the user now. Pawl cannot show them again. */
-  recoveryCodes: string[];
-}
-
-export interface Passkey {
-  id: string;
-  name: string;
-  createdAt: string;
-  lastUsedAt: string | null;
-}
-
-export interface PasskeyName {
-  /** The passkey's name, of at most 64 characters. The default names the browser and the operating system. */
-  name?: string | undefined;
-}
-
-export interface PasskeyOptions {
-  challenge: string;
-  /** The options in WebAuthn's JSON form. */
-  publicKey: any;
-}
-
-export interface PasskeyAnswer {
-  challenge: string;
-  /** The result of the credential's `toJSON()`. */
-  credential: object;
-}
-
-export interface Abortable {
-  /** Cancels the browser's passkey request. The call then rejects with `PASSKEY_CANCELLED`. */
-  signal?: AbortSignal | undefined;
-}
-
-export interface PasskeyLogin extends Abortable {
-  autofill?: boolean | undefined;
-  /** See `Remembered`. A function is called after the user picks a passkey, so it can read a checkbox that was ticked in the meantime. */
-  remember?: boolean | (() => boolean) | undefined;
-}
-
-export interface Provider {
-  name: string;
-  /** The name to show on a button. */
-  label: string;
-}
-
-export interface ProviderLogin extends ReturnTo, Remembered {}
-
-export interface NativeToken {
-  /** The ID token from Apple's or Google's SDK. It works only once. */
-  idToken: string;
-  /** The original nonce. Give the SDK its SHA-256 hash. */
-  nonce: string;
-}
-
-export interface AccountDetails {
-  user: User;
-  emailVerified: boolean;
-  hasPassword: boolean;
-  totp: boolean;
-  recoveryCodesLeft: number;
-  passkeys: Passkey[];
-  /** The names of the linked providers. */
-  providers: string[];
-  claims: Record<string, unknown>;
-}
 
 /**
  * The client. Its methods do not use `this`, so you can pass them around unbound. A call that starts for one user never runs for another:
@@ -408,6 +290,31 @@ export interface FullClient extends Client {
    * every provider and factor, and ends every session. It does not sign in.
    */
   undoEmailChange(link: LinkToken & Remembered & { newPassword: string }): Promise<void>;
+
+  /** Changes the user's profile. Every tab's `state.user` shows the change as soon as Pawl has answered. */
+  updateProfile(edit: ProfileEdit): Promise<AccountDetails>;
+  /** Returns all that Pawl holds about the user, without secrets. It needs a recent login. */
+  exportAccount(): Promise<Record<string, unknown>>;
+
+  /** Mails a code for `confirmSignUp`. Like the other requests for a code, it does not reveal whether the email has an account. */
+  requestSignUpCode(request: CodeRequest): Promise<CodeSent>;
+  /** Mails a code for `resetPassword`. */
+  requestResetCode(request: CodeRequest): Promise<CodeSent>;
+  /** Mails a code for `confirmLoginLink`. */
+  requestLoginCode(request: CodeRequest): Promise<CodeSent>;
+
+  /** Creates an account with a password, without a mail, and signs in as `login` does. */
+  register(credentials: Credentials & Remembered & SignUpFields): Promise<User>;
+  /** Creates the account from a mailed link or code, and signs in. It needs no password if login by mail is on. */
+  confirmSignUp(request: MailedSecret & Remembered & SignUpFields & { password?: string | undefined }): Promise<User>;
+  /** Sets the password with a mailed link or code. It ends every session of that user, and does not sign in. */
+  resetPassword(request: MailedSecret & Code & Remembered & { newPassword: string }): Promise<void>;
+  /** Signs in with a mailed link or code, as `login` does with a password. */
+  confirmLoginLink(request: MailedSecret & Remembered): Promise<User>;
+  /** Describes a mailed link or code without using it up. */
+  inspectLink(secret: MailedSecret): Promise<Link>;
+  /** Signs in with an ID token from a provider's native SDK. If the user has no account yet, this creates one. */
+  loginWithIdToken(name: string, token: NativeToken & Remembered & SignUpFields): Promise<User>;
 }
 
 export function createClient(options?: Options): FullClient;
@@ -438,104 +345,6 @@ export interface ResumeOptions {
  * after it has called `onProblem`.
  */
 export function resumePage(auth: Client, options?: ResumeOptions): Promise<void>;
-
-export type ErrorCode =
-  /** Pawl could not be reached, or did not answer in time. */
-  | "NETWORK"
-  /** Something other than Pawl answered, such as a proxy or a captive portal. */
-  | "BAD_RESPONSE"
-  /**
-   * The browser did not send the refresh cookie back after a login. The message lists the possible causes and the settings that fix them.
-   */
-  | "COOKIE_BLOCKED"
-  /** The session is bound to a key that this device no longer has. This code appears as the `reason` of `signedOut`. */
-  | "KEY_LOST"
-  /** The device's key could not be created, read or used this time. The user is not signed out. */
-  | "KEY_UNAVAILABLE"
-  /** The app's `storage` threw an error, which is the `cause`. The user is not signed out. */
-  | "STORAGE_FAILED"
-  /**
-   * The resume page stopped because it is in a redirect loop, or because it has no way to detect one. The message lists the possible causes
-   * and the settings that fix them.
-   */
-  | "RESUME_LOOP"
-  /** The call was not sent, because its user logged out or another user logged in while it waited. */
-  | "USER_CHANGED"
-  /** The dialog was dismissed or timed out, no passkey was available, or the request was aborted. Browsers do not say which. */
-  | "PASSKEY_CANCELLED"
-  /** The authenticator already has a passkey for this account. */
-  | "PASSKEY_EXISTS"
-  /** The browser or the authenticator does not support the request, or the page's host is outside the RP ID. */
-  | "PASSKEY_UNSUPPORTED"
-  | "SECOND_FACTOR_REQUIRED"
-  | "CHALLENGE_INVALID"
-  | "WRONG_CODE"
-  | "EMAIL_NOT_VERIFIED"
-  | "LAST_WAY_IN"
-  | "PROVIDER_DECLINED"
-  | "PROVIDER_UNAVAILABLE"
-  | "EMAIL_MISSING"
-  | "ACCOUNT_EXISTS"
-  | "IDENTITY_TAKEN"
-  | "ALREADY_LINKED"
-  | "INVALID_REQUEST"
-  | "WEAK_PASSWORD"
-  | "LINK_INVALID"
-  | "PROOF_INVALID"
-  | "INVALID_CREDENTIALS"
-  | "TOKEN_MISSING"
-  | "TOKEN_INVALID"
-  | "TOKEN_EXPIRED"
-  | "TOKEN_REUSED"
-  | "TOKEN_AMBIGUOUS"
-  | "SESSION_ENDED"
-  | "WRONG_PASSWORD"
-  | "ORIGIN_NOT_ALLOWED"
-  | "REGISTRATION_CLOSED"
-  | "RECENT_LOGIN_REQUIRED"
-  | "FEATURE_OFF"
-  | "NOT_FOUND"
-  | "METHOD_NOT_ALLOWED"
-  | "EMAIL_TAKEN"
-  | "REFRESH_SUPERSEDED"
-  | "BODY_TOO_LARGE"
-  | "RATE_LIMITED"
-  | "UNAVAILABLE";
-
-/** Why Pawl rejected a DPoP proof. The client corrects `htu` and `time` by itself. */
-export interface ProofRefusal {
-  reason: "malformed" | "htu" | "time" | "key" | "required";
-  htu?: string | undefined;
-  now?: number | undefined;
-  nonce?: string | undefined;
-}
-
-export interface ErrorDetails {
-  proof?: ProofRefusal | undefined;
-  status?: number | undefined;
-  retryAfter?: number | undefined;
-  challenge?: string | undefined;
-  methods?: readonly Method[] | undefined;
-  cause?: unknown;
-}
-
-export class PawlError extends Error {
-  constructor(code: ErrorCode, message: string, details?: ErrorDetails);
-  readonly code: ErrorCode;
-  /** The HTTP status, if there was a response. */
-  readonly status: number | undefined;
-  /** How many seconds to wait, from the `Retry-After` header. */
-  readonly retryAfter: number | undefined;
-  /** The challenge of a login that failed with `SECOND_FACTOR_REQUIRED`. It is not enumerable, which keeps it out of most logs. */
-  readonly challenge: string | undefined;
-  /**
-   * The second factors that the user can use. It is set for `SECOND_FACTOR_REQUIRED`, and for `RECENT_LOGIN_REQUIRED` if the login needs
-   * two factors.
-   */
-  readonly methods: readonly Method[] | undefined;
-  /** The details of a `PROOF_INVALID` error. */
-  readonly proof: ProofRefusal | undefined;
-}
 
 /** The part of an Axios instance that the adapter uses. It is declared here so that these types do not depend on Axios. */
 export interface AxiosLike {

@@ -1,7 +1,7 @@
 // Runs the account page's requests for one user, and never for another user who logs in meanwhile. It reads the account again after each
 // change, each login and each return to the tab.
 
-import { announceAccountChange, auth, onLoginElsewhere, onMessageFromOtherTabs } from "./auth.js";
+import { announceAccountChange, auth, onLoginElsewhere, onMessageFromOtherTabs, signInWithCookie } from "./auth.js";
 import { aside, link, paragraph } from "./dom.js";
 import { Cancelled, codeOf, DisplayError, isUnanswered, needsPasskey } from "./errors.js";
 import { form } from "./form.js";
@@ -16,6 +16,8 @@ import { accountReturnTo, destination, pageUrl } from "./urls.js";
 /** @import { Change } from "./pending-change.js" */
 /** @typedef {{ account: AccountDetails, sessions: Session[] }} Snapshot The account as Pawl last reported it. */
 
+/** A new page token may cure these errors. If it does not, they need a login. */
+const NEEDS_TOKEN = /^(SESSION_ENDED|TOKEN_\w+)$/;
 const NEEDS_LOGIN = /^(RECENT_LOGIN_REQUIRED|SESSION_ENDED|TOKEN_\w+)$/;
 const text = words.account;
 
@@ -127,7 +129,7 @@ export class AccountController {
       const before = await this.#read();
       return call(before).catch(async (error) => {
         if (!isUnanswered(error)) throw error;
-        const refusal = await this.#read().then(() => null, codeOf);
+        const refusal = await this.#readOnce().then(() => null, codeOf);
         if (refusal === "SESSION_ENDED") return null;
         throw refusal ? new DisplayError(text.outcomeUnknown, error) : notMade(error);
       });
@@ -147,7 +149,7 @@ export class AccountController {
       if (!this.#isSignedIn()) await this.#logInAgain(() => this.#askForAnyLogin(lead));
       for (;;) {
         try {
-          return await call();
+          return await this.#withToken(call);
         } catch (error) {
           if (!NEEDS_LOGIN.test(codeOf(error))) throw error;
           const byPasskey = () => askForPasskey(words.secondFactor.passkeyAgain).catch(() => null);
@@ -213,7 +215,32 @@ export class AccountController {
    * Reads the account without ever asking for a login.
    * @returns {Promise<Snapshot>}
    */
-  async #read() {
+  #read() {
+    return this.#publish(() => this.#withToken(() => this.#fetchSnapshot()));
+  }
+
+  /**
+   * Reads the account with the token that the page has now, which shows whether that token's session has ended.
+   * @returns {Promise<Snapshot>}
+   */
+  #readOnce() {
+    return this.#publish(() => this.#fetchSnapshot());
+  }
+
+  /** @returns {Promise<Snapshot>} */
+  async #fetchSnapshot() {
+    // Check the user first, because the client has the token of whoever logged in last in any tab.
+    if (!this.#isSignedIn()) throw new Cancelled();
+    const [account, sessions] = await Promise.all([auth.getAccount(), auth.listSessions()]);
+    return { account, sessions };
+  }
+
+  /**
+   * Runs a read, and shows its result unless a later read has begun.
+   * @param {() => Promise<Snapshot>} read
+   * @returns {Promise<Snapshot>}
+   */
+  async #publish(read) {
     const sequence = ++this.#latestRead;
     const publish = (/** @type {Snapshot | null} */ snapshot) => {
       if (sequence !== this.#latestRead) return;
@@ -221,14 +248,30 @@ export class AccountController {
       this.onRead(snapshot);
     };
     try {
-      // Check the user first, because the client has the token of whoever logged in last in any tab.
-      if (!this.#isSignedIn()) throw new Cancelled();
-      const [account, sessions] = await Promise.all([auth.getAccount(), auth.listSessions()]);
-      publish({ account, sessions });
-      return { account, sessions };
+      const snapshot = await read();
+      publish(snapshot);
+      return snapshot;
     } catch (error) {
       publish(null);
       throw error;
+    }
+  }
+
+  /**
+   * Runs `call`. If the token has expired, or a login on another origin has replaced its session, this gets a page token and tries again.
+   * @template T
+   * @param {() => Promise<T>} call
+   * @returns {Promise<T>}
+   */
+  async #withToken(call) {
+    try {
+      return await call();
+    } catch (error) {
+      const user = NEEDS_TOKEN.test(codeOf(error)) && (await signInWithCookie().catch(console.warn));
+      if (!user) throw error;
+      if (user.id === this.#user.id) return call();
+      location.reload();
+      throw new Cancelled();
     }
   }
 
@@ -273,7 +316,7 @@ export class AccountController {
    */
   async #askForAnyLogin(lead) {
     // The email may have been changed elsewhere, so fill it in only if Pawl can still confirm it.
-    const email = await this.#read().then(
+    const email = await this.#readOnce().then(
       ({ account }) => account.user.email,
       () => undefined,
     );

@@ -1,9 +1,11 @@
 // The section of the account page that lists sessions, and ends one or all of them.
 
 import { auth } from "./auth.js";
+import { translateDevice } from "./device-label.js";
 import { element } from "./dom.js";
 import { ignoreNotFound } from "./errors.js";
 import { format, words } from "./setup.js";
+import { formatTime } from "./times.js";
 
 /** @import { Session } from "../../client/types/index.js" */
 
@@ -11,19 +13,19 @@ const text = words.devices;
 
 /** @type {import("./account-section.js").Section} */
 export function devicesSection({ sessions, controller, changeForm, report }) {
-  const times = new Intl.DateTimeFormat(words.language, { dateStyle: "medium", timeStyle: "short" });
   const isListed = (/** @type {Session} */ session) => sessions.some(({ id }) => id === session.id);
 
   /** @type {(session: Session) => HTMLElement} */
-  const row = ({ id, device, current, lastUsedAt, bound }) => {
-    const time = times.format(new Date(lastUsedAt));
+  const row = ({ id, device: stored, current, lastUsedAt, bound }) => {
+    const device = translateDevice(stored);
+    const time = formatTime(lastUsedAt);
     const run = async () => {
       const snapshot = await controller.change(
         () => auth.endSession(id).catch(ignoreNotFound),
         (after) => after.sessions.every((other) => other.id !== id),
       );
       // The device may have logged in again since the list was drawn, which replaced the session in this row.
-      const hasNewer = snapshot?.sessions.some((other) => other.device === device && !other.current && !isListed(other));
+      const hasNewer = snapshot?.sessions.some((other) => other.device === stored && !other.current && !isListed(other));
       report(format(hasNewer ? text.loggedInAgain : snapshot ? text.ended : text.sessionEnded, { device }));
     };
     const hints = [format(text.lastUsed, { time }), ...(bound ? [text.bound] : [])].map((hint) => element("p", { class: "hint" }, hint));

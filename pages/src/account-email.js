@@ -10,7 +10,7 @@ import { accountReturnTo } from "./urls.js";
 /** @type {import("./account-section.js").Section} */
 export function emailSection({ account: { user, emailVerified }, controller, changeForm, report }) {
   const text = words.address;
-  const shown = element("bdi", {}, user.email);
+  const shown = element("bdi", { dir: "ltr" }, user.email);
   const dependsOn = { email: user.email, emailVerified };
   if (!has.mail) return { title: text.title, dependsOn, content: [element("p", {}, shown)] };
 

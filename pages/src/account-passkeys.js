@@ -1,12 +1,14 @@
 // The section of the account page that lists, adds and removes passkeys.
 
 import { auth } from "./auth.js";
+import { translateDevice } from "./device-label.js";
 import { collapsible, element, hint, paragraph } from "./dom.js";
 import { ignoreNotFound, reword } from "./errors.js";
 import { passkeyNameField } from "./fields.js";
 import { whyNoPasskeys } from "./passkeys.js";
 import { format, has, words } from "./setup.js";
 import { confirm } from "./step.js";
+import { formatDate } from "./times.js";
 
 /** @import { Passkey } from "../../client/types/index.js" */
 /** @import { Snapshot } from "./account-controller.js" */
@@ -16,12 +18,12 @@ const text = words.passkeys;
 /** @type {import("./account-section.js").Section} */
 export function passkeysSection({ account: { passkeys, emailVerified }, controller, changeForm, report }) {
   if (!has.passkeys && !passkeys.length) return false;
-  const dates = new Intl.DateTimeFormat(words.language, { dateStyle: "medium" });
 
   /** @type {(passkey: Passkey) => HTMLElement} */
-  const row = ({ id, name, createdAt, lastUsedAt }) => {
-    const added = dates.format(new Date(createdAt));
-    const used = lastUsedAt ? dates.format(new Date(lastUsedAt)) : "";
+  const row = ({ id, name: stored, createdAt, lastUsedAt }) => {
+    const name = translateDevice(stored);
+    const added = formatDate(createdAt);
+    const used = lastUsedAt ? formatDate(lastUsedAt) : "";
     const run = async (/** @type {boolean} */ isConfirmed) => {
       if (!isConfirmed) await confirm(text.removeTitle, format(text.removeConfirm, { name }), text.removeSubmit);
       await controller.change(
@@ -55,7 +57,7 @@ export function passkeysSection({ account: { passkeys, emailVerified }, controll
       .change(save, (after) => Boolean(findAdded(after)))
       .catch(reword({ INVALID_REQUEST: text.notSaved, PASSKEY_CANCELLED: text.notMade }));
     adding.open = false;
-    report(format(text.added, { name: (saved ?? findAdded(snapshot))?.name ?? "" }));
+    report(format(text.added, { name: translateDevice((saved ?? findAdded(snapshot))?.name ?? "") }));
   };
   const adding = collapsible(
     text.add,

@@ -8,6 +8,7 @@ import { words } from "./setup.js";
 /** @import { Provider } from "../../client/types/index.js" */
 /** @import { AccountController, Snapshot } from "./account-controller.js" */
 /** @import { Child } from "./dom.js" */
+/** @import { Control } from "./fields.js" */
 /** @import { Action } from "./form.js" */
 /** @import { Change } from "./pending-change.js" */
 /**
@@ -78,7 +79,7 @@ export class SectionView {
     const node = [...this.node.querySelectorAll("form")].find(({ dataset }) => dataset.change === name);
     if (!node) return false;
     node.closest("details")?.setAttribute("open", "");
-    const inputs = [...node.querySelectorAll("input")].filter(({ readOnly }) => !readOnly);
+    const inputs = [.../** @type {NodeListOf<Control>} */ (node.querySelectorAll("input:not([readonly]), select"))];
     for (const input of inputs) input.value = values[input.name] ?? "";
     const password = inputs.find(isPassword);
     if (password) {
@@ -129,7 +130,7 @@ export class SectionView {
 
 /**
  * Recognises a password input by its name. Its type changes when the user reveals the password.
- * @param {HTMLInputElement} input
+ * @param {Control} input
  * @returns {boolean}
  */
 function isPassword(input) {

@@ -26,7 +26,7 @@ export function totpSection(parts) {
   const dependsOn = { totp, recoveryCodesLeft, emailVerified, isUnsaved };
   const remove = async () => {
     await controller.change(auth.removeTotp, (after) => !after.account.totp);
-    report(format(text.removed));
+    report(text.removed);
   };
 
   const mustVerify = has.mail && !emailVerified;

@@ -1,15 +1,17 @@
-// The page /ui/account. It starts with a login, because a refresh would rotate a token that an app may be using.
+// The page /ui/account. It opens with a page token, because a refresh would rotate a token that an app may be using.
 
 import { AccountController } from "./account-controller.js";
 import { deletionSection } from "./account-delete.js";
 import { devicesSection } from "./account-devices.js";
 import { emailSection } from "./account-email.js";
+import { exportSection } from "./account-export.js";
 import { passkeysSection } from "./account-passkeys.js";
 import { passwordSection } from "./account-password.js";
+import { profileSection } from "./account-profile.js";
 import { providersSection } from "./account-providers.js";
 import { SectionView } from "./account-section.js";
 import { totpSection } from "./account-totp.js";
-import { auth } from "./auth.js";
+import { auth, signInWithCookie } from "./auth.js";
 import { aside, element, link, paragraph } from "./dom.js";
 import { Cancelled, explain } from "./errors.js";
 import { form } from "./form.js";
@@ -17,7 +19,7 @@ import { askForLogin } from "./login-form.js";
 import { interruptPendingChange, takePendingChange } from "./pending-change.js";
 import { refreshAfterProvider } from "./provider-return.js";
 import { labelOf, offeredProviders } from "./providers.js";
-import { show } from "./screen.js";
+import { show, showWaiting } from "./screen.js";
 import { format, words } from "./setup.js";
 import { hasUnsavedCodes, markCodesSaved } from "./unsaved-codes.js";
 import { accountReturnTo, destination, switchUrlToAccount } from "./urls.js";
@@ -29,32 +31,48 @@ import { accountReturnTo, destination, switchUrlToAccount } from "./urls.js";
 const text = words.account;
 
 /** @type {Section[]} */
-const SECTIONS = [emailSection, passwordSection, providersSection, passkeysSection, totpSection, devicesSection, deletionSection];
+const SECTIONS = [
+  profileSection,
+  emailSection,
+  passwordSection,
+  providersSection,
+  passkeysSection,
+  totpSection,
+  devicesSection,
+  exportSection,
+  deletionSection,
+];
 
 export async function accountPage() {
   const { hash } = location;
   if (hash) history.replaceState(null, "", location.pathname + location.search);
-  await showAccount((await refreshAfterProvider(hash)) ?? (await logIn(new URLSearchParams(hash.slice(1)).get("linked"))));
+  showWaiting(words.resume.working);
+  const loggedIn = await refreshAfterProvider(hash);
+  if (loggedIn) return showAccount(loggedIn);
+  // Only the login that was asked for may confirm a pending change. The user may have come back from the provider without it.
+  interruptPendingChange();
+  const linked = new URLSearchParams(hash.slice(1)).get("linked");
+  const [user, provider] = await Promise.all([signInWithCookie().catch(console.warn), linked && labelOf(linked)]);
+  const notice = provider ? format(words.providers.linked, { provider }) : undefined;
+  await (user ? showAccount(user, notice) : showAccount(await logIn(notice)));
 }
 
 /**
- * Asks for a login. This is needed after linking a provider too, because linking starts no session, and an app may be using the old session
- * by now.
- * @param {string | null} linked The name of the provider that has just been linked, if any.
+ * @param {string | undefined} notice The news that a provider has just been linked.
  * @returns {Promise<User>}
  */
-async function logIn(linked) {
-  interruptPendingChange();
-  const provider = linked && (await labelOf(linked));
+function logIn(notice) {
   const app = destination();
-  const lead = provider
-    ? element("p", { role: "status", class: "news" }, format(words.providers.linked, { provider }))
-    : paragraph(words.login.forAccount);
-  return askForLogin({ lead, returnTo: accountReturnTo(), footer: provider && app && aside(link(app, words.backToApp)) });
+  return askForLogin({
+    lead: paragraph(words.login.forAccount),
+    warning: notice && element("p", { role: "status", class: "news" }, notice),
+    returnTo: accountReturnTo(),
+    footer: notice && app && aside(link(app, words.backToApp)),
+  });
 }
 
 /**
- * @param {User} user The user who has just logged in.
+ * @param {User} user The user who is signed in.
  * @param {string} [notice]
  * @returns {Promise<void>}
  */

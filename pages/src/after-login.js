@@ -13,7 +13,7 @@ import { destination } from "./urls.js";
 
 /**
  * Sends the user to the app, or shows the account page if there is no app. A user who may not have saved their recovery codes also gets the
- * account page, which offers new ones. That page is drawn in this document, because a page load would lose the access token.
+ * account page, which offers new ones. That page is drawn in this document, which saves a page load.
  * @param {User} user
  * @returns {Promise<void>}
  */

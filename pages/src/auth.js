@@ -1,7 +1,8 @@
 // The pages' instance of the client, and the messages between the pages' tabs.
 
 import { createClient } from "../../client/src/index.js";
-import { app, setup } from "./setup.js";
+import { PAGE_TOKEN } from "../../client/src/page-token.js";
+import { app, setup, words } from "./setup.js";
 import { base, destination } from "./urls.js";
 
 /** @import { User } from "../../client/types/index.js" */
@@ -13,9 +14,22 @@ export const auth = createClient({
   renew: setup.page === "resume",
   // Bind a session only for an app on this origin. An app on another origin could not use the key.
   bind: setup.binds && new URL(destination() ?? setup.returnToBeyond ?? app.url ?? location.href).origin === location.origin,
-  // Under `no-referrer`, some browsers send `Origin: null`, which Pawl rejects. These requests go only to Pawl, so nothing leaks.
-  fetch: (input, init) => fetch(input, { ...init, referrerPolicy: "strict-origin" }),
+  fetch: (input, init) =>
+    fetch(input, {
+      ...init,
+      // A mail is written in the language of the request that causes it.
+      headers: { .../** @type {Record<string, string>} */ (init?.headers), "Accept-Language": words.language },
+      // Under `no-referrer`, some browsers send `Origin: null`, which Pawl rejects. These requests go only to Pawl, so nothing leaks.
+      referrerPolicy: "strict-origin",
+    }),
 });
+
+/**
+ * Signs this tab in with a page token, without rotating the cookie. It resolves to null if a login is needed, and rejects if Pawl gives no
+ * clear answer.
+ * @type {() => Promise<User | null>}
+ */
+export const signInWithCookie = /** @type {any} */ (auth)[PAGE_TOKEN];
 
 const otherTabs = globalThis.BroadcastChannel && new BroadcastChannel(`pawl pages ${base}`);
 

@@ -3,6 +3,7 @@
 import { announceLogin } from "./auth.js";
 import { enrolAtLogin } from "./enrolment.js";
 import { challengeOf } from "./errors.js";
+import { forgetPendingCode } from "./pending-code.js";
 import { askForSecondFactor } from "./second-factor.js";
 import { restoreScreenOnError } from "./step.js";
 
@@ -27,9 +28,12 @@ export async function completeLogin(attempt, context) {
   const user = await attempt.catch((error) => {
     const secondStep = challengeOf(error);
     if (!secondStep) throw error;
+    // The first step has used up any mailed code.
+    forgetPendingCode();
     const finish = secondStep.methods.includes("enrol") ? enrolAtLogin : askForSecondFactor;
     return restoreScreenOnError(() => finish(secondStep, context)).catch(context.onFailure);
   });
+  forgetPendingCode();
   announceLogin(user);
   return user;
 }

@@ -1,7 +1,5 @@
 // Helpers that build elements. A string always becomes text, never markup.
 
-import { format } from "./setup.js";
-
 /** @typedef {Node | string | false | null | undefined} Child */
 
 /**
@@ -35,7 +33,7 @@ export function withoutEmpty(children) {
  * @returns {HTMLElement}
  */
 export function paragraph(text, email) {
-  const parts = text.split("{email}").flatMap((part, index) => [index > 0 && element("bdi", {}, email), format(part)]);
+  const parts = text.split("{email}").flatMap((part, index) => [index > 0 && element("bdi", { dir: "ltr" }, email), part]);
   return element("p", {}, ...parts);
 }
 
@@ -44,7 +42,7 @@ export function paragraph(text, email) {
  * @returns {HTMLElement} A paragraph in small print.
  */
 export function hint(text) {
-  return element("p", { class: "hint" }, format(text));
+  return element("p", { class: "hint" }, text);
 }
 
 /**
@@ -54,7 +52,7 @@ export function hint(text) {
  * @returns {HTMLElement}
  */
 export function link(href, text, variant) {
-  return element("a", { href, class: variant }, format(text));
+  return element("a", { href, class: variant }, text);
 }
 
 /**

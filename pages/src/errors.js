@@ -3,6 +3,7 @@
 import { isInconclusive } from "../../client/src/errors.js";
 import { PawlError } from "../../client/src/index.js";
 import { format, words } from "./setup.js";
+import { formatWait } from "./times.js";
 
 /** @import { Method } from "../../client/types/index.js" */
 /** @typedef {{ challenge: string, methods: readonly Method[] }} SecondStep */
@@ -59,6 +60,14 @@ export function isUnanswered(error) {
 }
 
 /**
+ * @param {unknown} error
+ * @returns {boolean} Whether the error says that a mailed link or code no longer works.
+ */
+export function isStale(error) {
+  return codeOf(error) === "LINK_INVALID";
+}
+
+/**
  * Rethrows the error, unless it says that the thing to remove is already gone.
  * @param {unknown} error
  */
@@ -76,16 +85,32 @@ export function codeOf(error) {
 }
 
 /**
+ * @param {unknown} error
+ * @returns {string | undefined} The field of the request that Pawl refused, if Pawl names one.
+ */
+export function fieldOf(error) {
+  return error instanceof PawlError ? error.field : undefined;
+}
+
+/**
  * Logs the error, and returns a message that tells the user what happened and what to do next.
  * @param {unknown} error
  * @returns {string}
  */
 export function explain(error) {
   console.warn(error instanceof DisplayError ? error.cause : error);
-  if (error instanceof DisplayError) return format(error.message);
+  if (error instanceof DisplayError) return error.message;
+  if (isRefusedByHook(error)) return error.message;
   /** @type {Record<string, string>} */
   const sentences = words.problems;
-  const minutes = Math.ceil(((error instanceof PawlError && error.retryAfter) || 60) / 60);
-  const when = new Intl.RelativeTimeFormat(words.language).format(minutes, "minute");
+  const when = formatWait((error instanceof PawlError && error.retryAfter) || 60);
   return format(sentences[codeOf(error)] ?? words.problems.other, { when });
+}
+
+/**
+ * @param {unknown} error
+ * @returns {error is PawlError} Whether the error has the message of the team's sign-up hook, which is meant for the user.
+ */
+function isRefusedByHook(error) {
+  return error instanceof PawlError && error.code === "SIGNUP_REFUSED" && error.status !== undefined && error.field !== "email";
 }

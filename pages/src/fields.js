@@ -3,10 +3,12 @@
 import { element } from "./dom.js";
 import { format, setup, words } from "./setup.js";
 
+/** @typedef {HTMLInputElement | HTMLSelectElement} Control */
 /**
+ * @template {Control} [Input=HTMLInputElement]
  * @typedef {object} Field
  * @property {HTMLElement} node
- * @property {HTMLInputElement} input
+ * @property {Input} input
  * @property {() => string | false} check Validates the input before it is sent. It returns a message, or false if the input is valid.
  * @property {string[]} codes The codes of Pawl's errors that concern this field.
  * @property {Record<string, string>} [sentences] Messages for the codes whose usual message is too vague.
@@ -14,6 +16,7 @@ import { format, setup, words } from "./setup.js";
 
 const { fields } = words;
 const MAX_PASSWORD_BYTES = 1024;
+const EMAIL_CODE_DIGITS = 8;
 let count = 0;
 
 /**
@@ -82,7 +85,7 @@ export function codeField({ orRecovery = false } = {}) {
   let kind = fields.appCode;
   const draw = () => {
     node.querySelector("label")?.replaceChildren(kind.label);
-    hint.textContent = format(kind.hint);
+    hint.textContent = kind.hint;
     toggle.textContent = kind.other;
     input.inputMode = kind === fields.appCode ? "numeric" : "text";
   };
@@ -96,6 +99,23 @@ export function codeField({ orRecovery = false } = {}) {
   if (orRecovery) node.append(toggle);
   // Reject a short code here, so that pressing Enter by accident does not count as a wrong guess.
   return { node, input, check: () => input.value.trim().length < 6 && kind.missing, codes: ["WRONG_CODE"] };
+}
+
+/** @returns {Field} The field for a code from a mail. */
+export function emailCodeField() {
+  const { label, missing } = fields.emailCode;
+  const { node, input } = labelled(label, { name: "email-code", autocomplete: "one-time-code", inputmode: "numeric", dir: "ltr" });
+  const check = () => digitsIn(input.value).length !== EMAIL_CODE_DIGITS && missing;
+  return { node, input, check, codes: ["WRONG_CODE"], sentences: { WRONG_CODE: words.mailedCode.wrong } };
+}
+
+/**
+ * @param {string} text
+ * @returns {string} The text's digits in ASCII. A Japanese or an Arabic keyboard types other digits.
+ */
+export function digitsIn(text) {
+  const ascii = text.normalize("NFKC").replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => `${digit.charCodeAt(0) % 16}`);
+  return ascii.replace(/\D/g, "");
 }
 
 /** @returns {Field} */
@@ -120,11 +140,11 @@ function checkNotTooLong(password) {
 }
 
 /**
- * @param {HTMLInputElement} input
+ * @param {Control} input
  * @param {string} text
  * @returns {HTMLElement} The hint, which is added at the end of the field.
  */
-function addHint(input, text) {
+export function addHint(input, text) {
   const hint = element("p", { id: `${input.id}-hint`, class: "hint" }, text);
   input.parentElement?.append(hint);
   input.setAttribute("aria-describedby", hint.id);
@@ -137,13 +157,13 @@ function addHint(input, text) {
  * @returns {Field}
  */
 function emailInput(label, attributes) {
-  const { node, input } = labelled(label, { type: "email", ...attributes });
+  const { node, input } = labelled(label, { type: "email", dir: "ltr", ...attributes });
   const check = () => {
     if (!/.@./.test(input.value)) return fields.emailMissing;
     // A domain may also be typed with the three full stops of East Asian keyboards.
     return !/@.+[.。．｡]./.test(input.value) && fields.emailWithoutDomain;
   };
-  return { node, input, check, codes: ["INVALID_REQUEST", "EMAIL_TAKEN"], sentences: { INVALID_REQUEST: fields.emailRefused } };
+  return { node, input, check, codes: ["INVALID_REQUEST", "EMAIL_TAKEN", "SIGNUP_REFUSED"], sentences: { INVALID_REQUEST: fields.emailRefused } };
 }
 
 /**
@@ -152,7 +172,7 @@ function emailInput(label, attributes) {
  * @returns {Pick<Field, "node" | "input">}
  */
 function passwordInput(label, autocomplete) {
-  const { node, input } = labelled(label, { type: "password", name: autocomplete, autocomplete });
+  const { node, input } = labelled(label, { type: "password", name: autocomplete, autocomplete, dir: "ltr" });
   const toggle = element("button", { type: "button", class: "reveal", "aria-controls": input.id }, fields.show);
   const reveal = (/** @type {boolean} */ isShown) => {
     input.type = isShown ? "text" : "password";
@@ -170,7 +190,7 @@ function passwordInput(label, autocomplete) {
  * @param {Record<string, string | undefined>} attributes
  * @returns {Pick<Field, "node" | "input">}
  */
-function labelled(label, attributes) {
+export function labelled(label, attributes) {
   const id = `${attributes.name}-${++count}`;
   const input = element("input", { id, required: true, autocapitalize: "none", spellcheck: "false", ...attributes });
   return { node: element("div", { class: "field" }, element("label", { for: id }, label), input), input };

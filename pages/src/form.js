@@ -4,12 +4,12 @@ import { element } from "./dom.js";
 import { Cancelled, codeOf, DisplayError, explain } from "./errors.js";
 
 /** @import { Child } from "./dom.js" */
-/** @import { Field } from "./fields.js" */
+/** @import { Control, Field } from "./fields.js" */
 /**
  * @typedef {object} Action
  * @property {string} label
  * @property {() => unknown} run
- * @property {Field[]} [needs] The fields that must be valid before the action runs.
+ * @property {Field<Control>[]} [needs] The fields that must be valid before the action runs.
  * @property {"primary" | "plain" | "danger"} [variant]
  * @property {string} [name] A fuller label for screen readers, whose users cannot see what is next to the button.
  */
@@ -31,7 +31,7 @@ export function form(children, ...actions) {
   let isBusy = false;
   let unmark = () => {};
 
-  /** @type {(text: string, field: Field | undefined) => void} */
+  /** @type {(text: string, field: Field<Control> | undefined) => void} */
   const showError = (text, field) => {
     alert.textContent = text;
     if (field) unmark = markInvalid(field.input, alert.id);
@@ -82,7 +82,7 @@ export function showErrorIn(node, error) {
 
 /**
  * Marks an input as invalid, and focuses it.
- * @param {HTMLInputElement} input
+ * @param {Control} input
  * @param {string} errorId The id of the element that shows the error.
  * @returns {() => void} A function that removes the mark.
  */
@@ -91,7 +91,7 @@ function markInvalid(input, errorId) {
   input.setAttribute("aria-invalid", "true");
   input.setAttribute("aria-describedby", `${errorId} ${described}`);
   input.focus();
-  input.select();
+  if (input instanceof HTMLInputElement) input.select();
   return () => {
     input.removeAttribute("aria-invalid");
     input.setAttribute("aria-describedby", described);

@@ -1,13 +1,16 @@
-// Handles a link that verifies or changes an email. The link needs a session of its account, so the page asks for a login first.
+// Handles a link that verifies or changes an email. The link needs a session of its account, so the page first asks for a login, or offers
+// the browser's session.
 
 import { continueAfterLogin } from "./after-login.js";
 import { announceAccountChange, auth } from "./auth.js";
+import { continueAs } from "./continue-as.js";
 import { paragraph } from "./dom.js";
 import { codeOf, isUnanswered, needsPasskey } from "./errors.js";
 import { form } from "./form.js";
 import { showFailure } from "./link-failure.js";
-import { isLinkInvalid, saveLinkToken, token } from "./link-token.js";
+import { saveLinkToken, token } from "./link-token.js";
 import { askForLogin } from "./login-form.js";
+import { Secret } from "./mailed-secret.js";
 import { show } from "./screen.js";
 import { askForPasskey } from "./second-factor.js";
 import { words } from "./setup.js";
@@ -21,15 +24,17 @@ const text = words.link;
  * @param {"verify" | "change"} purpose
  * @param {string} email
  * @param {User | null} loggedIn The user who has just logged in, for example at a provider. If it is null, the page asks for a login.
- * @param {string} [lead] The sentence that explains why a login is needed.
+ * @param {string} [whyAgain] The sentence that explains why another login is needed, after the first has not been enough.
  * @returns {Promise<void>}
  */
-export async function confirmEmail(purpose, email, loggedIn, lead = text[purpose]) {
+export async function confirmEmail(purpose, email, loggedIn, whyAgain) {
+  const lead = whyAgain ?? text[purpose];
   const isChange = purpose === "change";
   const title = text[`${purpose}Title`];
   const prompt = {
     title,
     lead: paragraph(lead, email),
+    offer: (/** @type {(user: User) => void} */ done) => !whyAgain && continueAs(done),
     returnTo: currentReturnTo(),
     beforeProvider: saveLinkToken,
     ...(!isChange && { email, verifyToken: token }),
@@ -45,7 +50,7 @@ export async function confirmEmail(purpose, email, loggedIn, lead = text[purpose
       const withPasskey = needsPasskey(error) ? await askForPasskey(words.secondFactor.passkeyAgain).catch(() => null) : null;
       return confirmEmail(purpose, email, withPasskey, needsPasskey(error) ? lead : words.login.again);
     }
-    const isOtherAccount = codeOf(error) === "LINK_INVALID" && (await isLinkInvalid()) === false;
+    const isOtherAccount = codeOf(error) === "LINK_INVALID" && (await new Secret({ token }).isStale()) === false;
     return isOtherAccount ? confirmEmail(purpose, email, null, text.otherAccount) : showFailure(title, error);
   }
   announceAccountChange();

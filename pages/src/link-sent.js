@@ -2,24 +2,25 @@
 
 import { element, hint, paragraph } from "./dom.js";
 import { form } from "./form.js";
-import { saveScreen, show } from "./screen.js";
+import { show } from "./screen.js";
 import { words } from "./setup.js";
 
+/** @import { Action } from "./form.js" */
+
+const text = words.sent;
+
 /**
- * Asks for a link, and then shows a screen with a button that asks for it again.
- * @param {string} text
+ * @param {string} lead
  * @param {string} email
- * @param {() => Promise<void>} request
- * @returns {Promise<void>}
+ * @param {() => Promise<void>} request It asks for the link again.
+ * @param {Action[]} others The other ways to go on.
  */
-export async function requestLink(text, email, request) {
-  await request();
-  const { title, help, again, askedAgain, back } = words.sent;
+export function showLinkSent(lead, email, request, others) {
   const status = element("p", { role: "status", class: "news" });
   const repeat = async () => {
     status.textContent = "";
     await request();
-    status.textContent = askedAgain;
+    status.textContent = text.askedAgain;
   };
-  show(title, paragraph(text, email), hint(help), form([status], { label: again, run: repeat }, { label: back, run: saveScreen() }));
+  show(text.title, paragraph(lead, email), hint(text.help), form([status], { label: text.again, run: repeat }, ...others));
 }

@@ -3,8 +3,6 @@
 
 import { cleanToken } from "../../client/src/links.js";
 import { optional } from "../../client/src/platform.js";
-import { auth } from "./auth.js";
-import { codeOf } from "./errors.js";
 import { setup } from "./setup.js";
 import { BACK_FRAGMENT, base } from "./urls.js";
 
@@ -41,14 +39,6 @@ export function savedVerifyToken(returnTo) {
  */
 export function purposeIn(url) {
   return /[?&]purpose=([a-z]+)/.exec(url)?.[1] ?? "";
-}
-
-/** @returns {Promise<boolean | undefined>} Whether the link no longer works, or undefined if Pawl gave no clear answer. */
-export function isLinkInvalid() {
-  return auth.inspectLink({ token }).then(
-    () => false,
-    (error) => codeOf(error) === "LINK_INVALID" || undefined,
-  );
 }
 
 /** @returns {string} */

@@ -6,7 +6,8 @@ import { aside, element, link } from "./dom.js";
 import { Cancelled, codeOf, explain } from "./errors.js";
 import { currentPasswordField, emailField } from "./fields.js";
 import { form, showErrorIn } from "./form.js";
-import { requestLink } from "./link-sent.js";
+import { logInByCode } from "./login-code.js";
+import { MailRequest } from "./mail-request.js";
 import { logInByPasskey, whyNoPasskeys } from "./passkeys.js";
 import { providerButtons } from "./providers.js";
 import { rememberBox, shouldRemember } from "./remember-me.js";
@@ -24,6 +25,7 @@ import { currentReturnTo, pageUrl } from "./urls.js";
  * @property {string} [title]
  * @property {Child} [lead] The text that explains why a login is needed.
  * @property {Child} [warning]
+ * @property {(done: (user: User) => void) => Child} [offer] Builds a way to go on without a login, which is shown above the form.
  * @property {string | undefined} [email]
  * @property {string | undefined} returnTo The `returnTo` for the login methods that leave this page.
  * @property {string | undefined} [verifyToken] The token of the `verify` link that this login is for.
@@ -66,24 +68,29 @@ const byPasskey = ({ context, done, autofill }) =>
       }),
   };
 
-/** @type {LoginMethod} */
-const byLink = ({ email, context: { returnTo }, done }) =>
-  has.loginLinks && {
-    label: words.login.byLink,
-    needs: [email],
-    async run() {
-      await requestLink(words.sent.ifKnown, email.input.value, () => auth.requestLoginLink({ email: email.input.value, returnTo }));
-      onLoginElsewhere(done);
-    },
-  };
+const LOGIN_METHODS = [byPassword, byPasskey];
 
-const LOGIN_METHODS = [byPassword, byPasskey, byLink];
+/**
+ * @param {Field} email
+ * @param {LoginContext} context
+ * @param {(user: User) => void} done
+ * @returns {MailRequest}
+ */
+function loginByMail(email, context, done) {
+  return new MailRequest(email, {
+    lead: "ifKnown",
+    requestLink: (request) => auth.requestLoginLink({ ...request, returnTo: context.returnTo }).then(() => onLoginElsewhere(done)),
+    requestCode: auth.requestLoginCode,
+    useCode: (mailed, code) => logInByCode(mailed, code, context).then(done),
+  });
+}
 
 /**
  * @param {Prompt} prompt
  * @returns {Promise<User>} The user who logs in, who need not be the owner of `email`.
  */
-export function askForLogin({ title = words.login.title, lead, warning, email: known, returnTo, verifyToken, beforeProvider, footer }) {
+export function askForLogin(prompt) {
+  const { title = words.login.title, lead, warning, offer, email: known, returnTo, verifyToken, beforeProvider, footer } = prompt;
   return new Promise((resolve) => {
     const email = emailField(known, { offersPasskeys: !whyNoPasskeys });
     const password = currentPasswordField(words.fields.password);
@@ -96,13 +103,16 @@ export function askForLogin({ title = words.login.title, lead, warning, email: k
     // Ignore the browser's passkey errors, because the user has not asked for anything until they pick a passkey.
     const failed = (/** @type {unknown} */ error) => codeOf(error).startsWith("PASSKEY_") || showErrorIn(node, error);
     const autofill = () => whileShown((signal) => completeLogin(logInByPasskey({ autofill: true, signal }), context).then(done, failed));
+    const mail = has.loginLinks ? loginByMail(email, context, done) : undefined;
     const node = form(
       [email.node, password.node, rememberBox()],
       ...LOGIN_METHODS.flatMap((method) => method({ email, password, context, done, autofill }) || []),
+      ...(mail?.actions({ label: words.login.byLink }, words.login.byCode) ?? []),
     );
     const forgot = has.mail && aside(link(pageUrl("forgot", returnTo ?? null), words.login.forgot));
-    show(title, lead, warning, node, forgot, providerButtons(beforeProvider ?? (() => returnTo)), footer);
+    show(title, lead, warning, offer?.(done), node, forgot, providerButtons(beforeProvider ?? (() => returnTo)), footer);
     if (!whyNoPasskeys) autofill();
+    mail?.resume();
   });
 }
 

@@ -6,12 +6,13 @@ import { element, hint } from "./dom.js";
 import { Cancelled, codeOf, DisplayError, explain } from "./errors.js";
 import { form } from "./form.js";
 import { shouldRemember } from "./remember-me.js";
-import { format, has, words } from "./setup.js";
+import { format, has, setup, words } from "./setup.js";
 import { readFromTab, removeFromTab, saveInTab } from "./tab-storage.js";
 import { providerReturnTo } from "./urls.js";
 
-/** @import { Provider } from "../../client/types/index.js" */
+/** @import { Provider, SignUpFields } from "../../client/types/index.js" */
 /** @import { Child } from "./dom.js" */
+/** @import { Action } from "./form.js" */
 
 const text = words.providers;
 const query = new URLSearchParams(location.search);
@@ -41,24 +42,36 @@ export async function labelOf(name) {
 /**
  * Returns a container that gets the buttons once the list has loaded, so that the other login methods do not wait for the list.
  * @param {() => string | undefined} getReturnTo It is called just before the redirect.
+ * @param {() => SignUpFields} [getDetails] It returns what the user has entered for a new account.
  * @returns {Child}
  */
-export function providerButtons(getReturnTo) {
+export function providerButtons(getReturnTo, getDetails) {
   if (!has.providers) return false;
   const node = element("div", { class: "stack", hidden: true });
   const fill = (/** @type {Node[]} */ ...children) => {
     node.replaceChildren(...children);
     node.hidden = false;
   };
-  const action = (/** @type {Provider} */ { name, label }) => ({
-    label: format(text.continue, { provider: label }),
-    run: () => auth.loginWithProvider(name, { returnTo: prepareRedirect(providerReturnTo(getReturnTo())), remember: shouldRemember() }),
-  });
+  const action = (/** @type {Provider} */ provider) => providerAction(provider, getReturnTo, getDetails);
   offeredProviders().then(
     (providers) => providers.length && fill(element("p", { class: "hint or" }, text.or), form([], ...providers.map(action))),
     () => fill(hint(text.unlisted)),
   );
   return node;
+}
+
+/**
+ * @param {Provider} provider
+ * @param {() => string | undefined} getReturnTo
+ * @param {() => SignUpFields} [getDetails]
+ * @returns {Action} The action that leaves for the provider.
+ */
+export function providerAction({ name, label }, getReturnTo, getDetails) {
+  const run = () => {
+    const returnTo = prepareRedirect(providerReturnTo(getReturnTo()));
+    return auth.loginWithProvider(name, { returnTo, remember: shouldRemember(), locale: words.language, ...getDetails?.() });
+  };
+  return { label: format(text.continue, { provider: label }), run };
 }
 
 /**
@@ -97,6 +110,9 @@ export async function explainProviderError(error) {
   // If the login has neither expired nor succeeded, an invalid challenge can only mean that its cookie was lost.
   const lostCookie = codeOf(error) === "CHALLENGE_INVALID" && (!acceptsCookies() || savedRedirect()?.isExpired === false);
   const sentence = lostCookie ? text.cookieMissing : sentences[codeOf(error)];
-  const provider = (await labelOf(query.get("provider"))) ?? text.unnamed;
-  return element("p", { role: "alert", class: "problem" }, sentence ? format(sentence, { provider }) : explain(error));
+  const provider = await labelOf(query.get("provider"));
+  const problem = (/** @type {string} */ message) => element("p", { role: "alert", class: "problem" }, message);
+  if (codeOf(error) === "SIGNUP_REFUSED" && setup.refusal) return problem(setup.refusal);
+  if (!sentence) return problem(explain(error));
+  return problem(provider ? format(sentence, { provider }) : text.unnamed);
 }

@@ -22,7 +22,7 @@ export async function showRecoveryCodes(codes, user) {
   const file = [format(text.fileHeading, { email: user.email }), "", ...codes, ""].join("\n");
   const saving = form([list, status], copyAction(text.copy, codes.join("\n"), status));
   const href = `data:text/plain;charset=utf-8,${encodeURIComponent(file)}`;
-  saving.append(element("a", { href, download: format(text.fileName), class: "plain" }, text.download));
+  saving.append(element("a", { href, download: text.fileName, class: "plain" }, text.download));
   saving.className = "pair";
   await step(text.title, ({ done }) => [
     paragraph(text.lead),

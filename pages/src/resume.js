@@ -6,7 +6,7 @@ import { auth } from "./auth.js";
 import { element, paragraph } from "./dom.js";
 import { explain } from "./errors.js";
 import { form } from "./form.js";
-import { show } from "./screen.js";
+import { show, showWaiting } from "./screen.js";
 import { app, has, setup, words } from "./setup.js";
 import { pageUrl } from "./urls.js";
 
@@ -22,7 +22,7 @@ export async function hostedResumePage() {
     return show(text.stoppedTitle, paragraph(text.off));
   }
   if (!isAppOnThisOrigin()) return redirectToLogin();
-  document.querySelector("main")?.replaceChildren(element("p", { role: "status" }, text.working));
+  showWaiting(text.working);
   await resumePage(auth, { returnTo, loginUrl: pageUrl("login", null), onProblem });
 }
 

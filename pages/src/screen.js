@@ -26,6 +26,14 @@ export function show(title, ...children) {
 }
 
 /**
+ * Shows a line of text until the page's first screen is ready.
+ * @param {string} text
+ */
+export function showWaiting(text) {
+  main.replaceChildren(element("p", { role: "status" }, text));
+}
+
+/**
  * Runs a background task for as long as the current screen is shown, and starts it again if that screen is restored.
  * @param {((signal: AbortSignal) => void) | null} start It replaces the previous task.
  */

@@ -10,26 +10,41 @@
  * @property {{ name: string, url: string | null, logo: string | null, color: string }} app
  * @property {boolean} cookieCrossesSites Whether the refresh cookie is `SameSite=None`.
  * @property {boolean} isBrief Whether the request had the cookie of a session that is not remembered.
+ * @property {boolean} hasCookie Whether the request had a refresh cookie, which the server has not checked.
  * @property {boolean} binds Whether logins for an app on this origin are bound to a key.
  * @property {number} minPasswordLength
  * @property {string | null} passkeyDomain The WebAuthn RP ID, or null if passkeys are off.
  * @property {string[]} listedOrigins
- * @property {{ mail: boolean, loginLinks: boolean, signUp: boolean, deletion: boolean, totp: boolean, passkeys: boolean,
+ * @property {{ asksForName: boolean, termsUrl: string | null, privacyUrl: string | null }} signUp
+ * @property {{ mail: boolean, loginLinks: boolean, codes: boolean, signUp: boolean, deletion: boolean, totp: boolean, passkeys: boolean,
  *   providers: boolean, accessCookie: boolean }} has
- * @property {typeof import("../words.json")} words
+ * @property {string | null} refusal What the sign-up hook said when it refused the provider's login that has led to this page.
+ * @property {boolean} isLanguageNamed Whether `ui_locales` chose the page's language.
+ * @property {{ tag: string, name: string }[]} languages
+ * @property {typeof import("../words/en.json")} words
  */
 
 /** @type {Setup} */
 export const setup = JSON.parse(document.body.dataset.setup ?? "");
 
-export const { app, has, words } = setup;
+export const { app, has } = setup;
 
 /**
- * Replaces each `{name}` in a text with its value. `{app}` is always available.
+ * The page's text. Each `{app}` is already filled in.
+ * @type {Setup["words"]}
+ */
+export const words = JSON.parse(JSON.stringify(setup.words), (_, word) =>
+  typeof word === "string" ? word.replaceAll("{app}", () => app.name) : word,
+);
+
+/**
+ * Replaces each `{name}` in a text with its value. In a language that runs from right to left, it isolates the value, so that an email
+ * or a URL keeps its own order.
  * @param {string} text
- * @param {Record<string, string | number>} [values]
+ * @param {Record<string, string | number>} values
  * @returns {string}
  */
-export function format(text, values = {}) {
-  return text.replace(/\{(\w+)\}/g, (_, name) => String(name === "app" ? app.name : values[name]));
+export function format(text, values) {
+  const isolate = (/** @type {string | number} */ value) => (words.direction === "rtl" ? `\u2068${value}\u2069` : `${value}`);
+  return text.replace(/\{(\w+)\}/g, (placeholder, name) => (values[name] === undefined ? placeholder : isolate(values[name])));
 }

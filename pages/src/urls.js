@@ -1,6 +1,6 @@
 // The URLs of the pages, and the URLs that they lead to.
 
-import { app, setup } from "./setup.js";
+import { app, setup, words } from "./setup.js";
 
 /** The path at which `/api/auth` is mounted. It never begins with two slashes, which a browser would read as a host. */
 export const base = location.pathname.replace(/\/+/g, "/").replace(/\/ui\/[^/]+\/?$/, "");
@@ -35,7 +35,7 @@ export function accountReturnTo() {
  * @returns {string} The `returnTo` for that login.
  */
 export function providerReturnTo(url) {
-  const target = new URL(url ?? app.url ?? setup.accountUrl);
+  const target = new URL(url ?? app.url ?? setup.accountUrl + query(null));
   if (isPage("account", target) || isPage("link", target)) target.hash = BACK_FRAGMENT;
   return target.href;
 }
@@ -70,9 +70,10 @@ function isPage(page, { origin, pathname }) {
 }
 
 /**
- * @param {string | null} url
- * @returns {string}
+ * @param {string | null} url The `returnTo`.
+ * @returns {string} The query of a page's URL. It passes on the language too, if this page's URL has chosen it.
  */
 function query(url) {
-  return url ? `?returnTo=${encodeURIComponent(url)}` : "";
+  const parameters = [url && `returnTo=${encodeURIComponent(url)}`, setup.isLanguageNamed && `ui_locales=${words.language}`];
+  return parameters.some(Boolean) ? `?${parameters.filter(Boolean).join("&")}` : "";
 }

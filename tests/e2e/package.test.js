@@ -49,7 +49,7 @@ test("the tarball installs, type-checks with the manual's examples, logs in, and
   `);
   write("calls.ts", `import { auth } from "./auth.js"; declare const email: string, password: string;\n${codeBlock("docs/guides/browsers.md", "auth.logout(")}`);
   write("resume.ts", codeBlock("docs/guides/server-rendering.md", "resumePage("));
-  write("factors.ts", codeBlock("docs/guides/own-pages.md", "auth.answerChallenge(") + codeBlock("docs/guides/own-pages.md", "auth.loginWithPasskey("));
+  write("factors.ts", codeBlock("docs/guides/own-pages.md", "auth.answerChallenge(") + codeBlock("docs/guides/own-pages.md", "auth.loginWithPasskey(") + codeBlock("docs/guides/own-pages.md", "auth.requestLoginCode("));
   await tsc();
   write("render.js", `
     import { createElement } from "react";

@@ -194,6 +194,11 @@ impl Request {
         let body = serde_json::from_slice(&response.bytes().await?).unwrap_or_default();
         Ok(Answer { status, headers, body })
     }
+
+    /// Returns the body of an answer that is not JSON.
+    pub async fn text(self) -> String {
+        self.0.send().await.unwrap().text().await.unwrap()
+    }
 }
 
 impl IntoFuture for Request {

@@ -28,6 +28,7 @@ mod mail;
 mod model;
 mod openapi;
 mod origins;
+mod pages;
 mod parsers;
 mod passwords;
 mod previews;

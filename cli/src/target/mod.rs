@@ -18,7 +18,9 @@ pub use audit_buffer::AuditBuffer;
 use folder::DataFolder;
 pub use log_group::LogGroup;
 use pawl_core::aws::{Aws, DYNAMODB_ENDPOINT, SES_ENDPOINT};
-use pawl_core::internal::settings::{PAWL_EMAIL_CODE_SECRET, PAWL_WEBHOOK_URL};
+use pawl_core::internal::settings::{
+    PAWL_EMAIL_CODE_SECRET, PAWL_WEBHOOK_URL, start_without_pages,
+};
 use pawl_core::service::{Needs, Service, World};
 use pawl_core::settings::{
     ACCESS_SECRET, EVENT_BUS, FACTOR_SECRET, HASH_KEYS, MAIL_FROM, PROVIDERS, REFRESH_SECRET,
@@ -199,7 +201,11 @@ impl Target {
 
     pub async fn start(&self, needs: Needs, world: World) -> Result<Service, Error> {
         let lookup = |name: &str| self.variable(name);
-        let service = Service::start(Variables(&lookup), &self.aws(), needs, world).await?;
+        let service = if self.is_local() {
+            Service::start(Variables(&lookup), &self.aws(), needs, world).await?
+        } else {
+            start_without_pages(Variables(&lookup), &self.aws(), needs, world).await?
+        };
         if self.is_local() {
             service.store.create_table_if_missing().await?;
             service.store.create_outbox_if_missing().await?;
@@ -234,7 +240,8 @@ impl Target {
     pub async fn start_without_table(&self) -> Result<Service, Error> {
         let lookup = |name: &str| self.variable(name);
         let needs = Needs { table: false, ..Needs::TABLE };
-        Ok(Service::start(Variables(&lookup), &self.aws(), needs, self.command_world()).await?)
+        Ok(start_without_pages(Variables(&lookup), &self.aws(), needs, self.command_world())
+            .await?)
     }
 
     pub fn is_local(&self) -> bool {

@@ -33,7 +33,18 @@ impl Service {
         needs: Needs,
         world: World,
     ) -> Result<Self, StartError> {
-        let mut service = Self::start_with(vars, aws, needs, ALL_SECTIONS, world).await?;
+        Self::stand_in(vars, aws, needs, ALL_SECTIONS, world).await
+    }
+
+    /// Starts a service that stands in for every function, as far as these sections allow.
+    pub(crate) async fn stand_in(
+        vars: Variables<'_>,
+        aws: &Aws,
+        needs: Needs,
+        sections: &[Reader],
+        world: World,
+    ) -> Result<Self, StartError> {
+        let mut service = Self::start_with(vars, aws, needs, sections, world).await?;
         service.sections.functions = FUNCTIONS;
         Ok(service)
     }

@@ -9,7 +9,7 @@ import { PAT, SAM } from "../support/browser.js";
 import { call } from "../support/http.js";
 
 const [LOGIN, NEW_PASSWORD] = [["username", "current-password"], ["username", "new-password"]];
-const ACCOUNT = ["email", "username", "current-password", "new-password"];
+const ACCOUNT = ["name", "photo", "email", "username", "current-password", "new-password"];
 
 test("every screen meets WCAG 2.2 AA, fits a phone, and names its fields for password managers", async (t) => {
   const pawl = await startAcme(t, { PAWL_EMAIL_LOGIN: "true", PAWL_RECENT_LOGIN_SECONDS: "1" });

@@ -33,8 +33,7 @@ test("the pages bind for an app on their origin, which goes on with the same key
   await logIn(`${app.url}/app`);
   assert.equal(await currentIsBound(await app.load(pat.page, BOUND)), true);
 
-  await pat.open(`${app.url}/api/auth/ui/account`, "Password");
-  await pat.logIn(PAT, "Its login is locked to the device.");
+  await pat.open(`${app.url}/api/auth/ui/account`, "Its login is locked to the device.");
   assert.equal(await restored(await app.tab(BOUND)), PAT.email);
 });
 

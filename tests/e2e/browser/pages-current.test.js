@@ -61,7 +61,7 @@ test("a return to the tab shows what has changed, keeps what was typed, and noti
   await pat.loseNext("GET", "/account", { isSent: false });
   await pat.returnToTab();
   await pat.sees("this page may be out of date");
-  await audit(pat, "out of date", ["email", "username", "current-password", "new-password"]);
+  await audit(pat, "out of date", ["name", "photo", "email", "username", "current-password", "new-password"]);
   await changeEmail(pawl, elsewhere, "pat@example.org");
   await pat.press("Check again", "pat@example.org Verified");
   assert.doesNotMatch(await pat.text(), /out of date/);

@@ -119,7 +119,7 @@ test("at localhost, a provider is linked, declined and logged in with, though it
   await pat.open("account", "Log in to manage");
   await pat.logIn(PAT, "Globex Not linked");
   await travel(pat, "pat@globex.example", "Globex is linked", "Link");
-  await pat.sees("Continue with Globex");
+  await pat.open("login", "Continue with Globex");
   await pat.press("Continue with Globex", AT_PROVIDER);
   await pat.press("Decline", "You cancelled at Globex");
   assert.equal(hostOf(pat.page.url()), "localhost");

@@ -43,7 +43,7 @@ test("a link that is opened on another device asks for its account's login, and 
   await phone.page.waitForURL(`${pawl.url}/`);
 
   await phone.open(link, "This link no longer works");
-  await phone.press("Get a new link", "Log in to manage your account");
+  await phone.press("Get a new link", "This device");
 });
 
 test("a login link also lets in the tab that asked for it", async (t) => {

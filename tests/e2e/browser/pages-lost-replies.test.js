@@ -61,13 +61,12 @@ test("the email, the devices, the password and the account itself", async (t) =>
     return sessions.length - 1;
   };
   const logInAgain = async () => {
-    await pat.open("account", "Log in to manage");
+    await pat.open("login", "New here?");
     await pat.logIn(changed, "This device");
   };
 
   await withLostReply(pat, "POST /email/verify", () => pat.press("Verify email", "cannot tell whether the mail was sent"));
-  await pat.open("account", "Log in to manage");
-  await pat.logIn(PAT, "This device");
+  await pat.open("account", "This device");
   await pat.press("Change email", "New email");
   await pat.fill({ "New email": "pat@example.org" });
   await withLostReply(pat, "POST /email/change", () => pat.press("Send confirmation link", "cannot tell whether the mail was sent"));
@@ -133,13 +132,14 @@ test("an authenticator app, its recovery codes, another app, and its removal", a
   await withLostReply(pat, "POST /totp/confirm", () => pat.press("Confirm code", "Your authenticator app is set up, but"));
   await logInWithCode(pat, firstApp(), NO_CODES);
   await pat.sees("Recovery codes left: 10");
-  await audit(pat, "codes never shown", ["email", "username", "current-password", "new-password"]);
+  await audit(pat, "codes never shown", ["name", "photo", "email", "username", "current-password", "new-password"]);
 
   await withLostReply(pat, "POST /recovery-codes", () => pat.press("Replace my codes", "may have stopped working"));
   // A reload loses the codes that are on show.
   const [code] = await replaceCodes();
   await pat.page.reload();
-  await pat.sees("Log in to manage");
+  await pat.sees(NO_CODES);
+  await pat.open("login", "New here?");
   await logInWithCode(pat, code, NO_CODES);
   await replaceCodes();
   await pat.press("I have saved them", "Your recovery codes are replaced");

@@ -39,7 +39,7 @@ test("a passkey logs in by button and by autofill, but not unverified, nor once 
   await pat.press("Log in with a passkey", ", last used");
   await pat.press("Add a passkey", "Name (optional)");
   await pat.press("Create passkey", "This device already has a passkey");
-  await audit(pat, "account with a passkey", ["email", "username", "current-password", "new-password", "off"]);
+  await audit(pat, "account with a passkey", ["name", "photo", "email", "username", "current-password", "new-password", "off"]);
 
   await pat.open("login#autofill", "This device");
   await pat.press("Remove", "“<b>Laptop</b> {app}” will no longer log you in");

@@ -11,10 +11,12 @@ import { call } from "../support/http.js";
 
 const PROMISE = "Then we will carry on";
 
-/** Lets the page's token expire, and presses a button that therefore needs a login. */
+/** Lets the page's token expire while no new one can be had, and presses a button that therefore needs a login. */
 async function pressLate(visitor, label) {
   await shiftClock(visitor.page, 0.3);
+  await visitor.page.route("**/page-token", (route) => route.abort());
   await visitor.press(label, PROMISE);
+  await visitor.page.unroute("**/page-token");
 }
 
 test("“Send another link” sends one, on each page that has it", async (t) => {

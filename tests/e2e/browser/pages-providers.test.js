@@ -39,17 +39,16 @@ test("someone signs up by a provider, declines, logs in again, and adds a passwo
 
   // Neither a trip that is given up nor the bare fragment rotates the cookie, which an app may be using.
   await pat.press(BUTTON, AT_PROVIDER);
-  await pat.open("account", "Log in to manage");
+  await pat.open("account", "This device");
   await pat.page.goto("about:blank");
-  await pat.open("account#back", "Log in to manage");
+  await pat.open("account#back", "Globex Linked");
   assert.equal(refreshes(), 1);
 
-  await travel(pat, PAT.email, "Globex Linked");
   await pat.press("Unlink", "Unlink Globex?");
   await audit(pat, "unlink");
   await pat.press("Yes, unlink it", "First add a password");
   await pat.press("Add a password", "New password");
-  await audit(pat, "account", ["email", "username", "new-password"]);
+  await audit(pat, "account", ["name", "photo", "email", "username", "new-password"]);
   await pat.fill({ "New password": PAT.password });
   await pat.press("Save password", "Your password is saved");
   await pat.press("Unlink", "Unlink Globex?");
@@ -66,9 +65,9 @@ test("the account page links a provider, and rotates nothing on the way back", a
   await pat.logIn(PAT, "Globex Not linked");
   const before = refreshes();
   await travel(pat, "pat@globex.example", "Globex is linked", "Link");
-  await pat.sees(BUTTON);
-  await audit(pat, "linked", LOGIN);
+  await pat.sees("Globex Linked");
   assert.equal(refreshes(), before);
+  await pat.open("login", BUTTON);
   await travel(pat, "pat@globex.example", "Globex Linked");
   await pat.sees(PAT.email);
 });
@@ -90,7 +89,7 @@ test("a second factor is asked for only in the tab that began the trip", async (
 
   const pat = await newVisitor(t, pawl);
   await pat.open(redirects.findLast((url) => url?.includes("#challenge=")), "began on another page");
-  await pat.open("login?provider=Call+555&error=Call+555", "Something went wrong on our side with the other service");
+  await pat.open("login?provider=Call+555&error=Call+555", "Your login with the other service did not work");
   assert.doesNotMatch(await pat.text(), /555/);
 
   await sam.fill({ "6-digit code": nextCode() });
@@ -121,11 +120,11 @@ test("a stranger's challenge is refused, also in a tab that has begun a trip of 
   await travel(pat, PAT.email, "began on another page");
 });
 
-test("a trip that has come out elsewhere does not open the account page", async (t) => {
+test("a trip that has come out elsewhere does not make the account page refresh", async (t) => {
   const { pawl, visitor: pat, refreshes } = await start(t);
   await pat.open(`login?returnTo=${encodeURIComponent(`${pawl.api}/providers`)}`, BUTTON);
   await travel(pat, PAT.email, '"label"');
-  await pat.open("account#back", "Log in to manage");
+  await pat.open("account#back", "This device");
   assert.equal(refreshes(), 0);
 });
 

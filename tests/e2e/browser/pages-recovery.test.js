@@ -23,7 +23,7 @@ async function withDevice(t, pawl) {
 }
 
 async function logInByPassword(visitor, person = PAT) {
-  await visitor.open("account", "Log in to manage");
+  await visitor.open("login", "New here?");
   await visitor.logIn(person, "This device");
 }
 
@@ -99,7 +99,8 @@ test("a user with a passkey is asked for it to change the email, confirm that, l
   await logInByPassword(pat, changed);
   await pat.press("Link", PASSKEY_NEEDED);
   await travel(pat, "pat@globex.example", "Globex is linked", "Log in with a passkey");
-  await pat.logIn(changed, "Globex Linked");
+  await logInByPassword(pat, changed);
+  await pat.sees("Globex Linked");
   await pat.press("Delete account", "for good?");
   await pat.press("Yes, delete my account", PASSKEY_NEEDED);
   await pat.press("Log in with a passkey", "Your account is deleted");

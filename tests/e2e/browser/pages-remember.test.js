@@ -132,9 +132,9 @@ test("the account page lengthens no session that an app's own form began", async
   await own.evaluate((pat) => auth.login({ ...pat, remember: false }), PAT);
 
   const pat = new Visitor(app.pawl, await app.profile.newPage());
-  await pat.open("account", "Log in to manage");
+  await pat.open("login", "New here?");
   assert.equal(await box(pat).isChecked(), false);
-  await pat.logIn(PAT, "This device");
+  await pat.open("account", "This device");
   await pat.press("Change password", "Current password");
   await pat.fill({ "Current password": PAT.password, "New password": "another long phrase" });
   await pat.press("Save password", "Your password is changed");

@@ -66,10 +66,10 @@ test("someone sets up an app, saves the codes, and logs in with each", async (t)
   await pat.page.keyboard.type(`${nextCode()}\n`);
   await pat.sees("This device");
 
-  await pat.open("account", "Log in to manage");
+  await pat.open("login", "New here?");
   await pat.logIn(PAT, "Confirm it is you");
   await recover(pat, codes[0], "Recovery codes left: 9");
-  await pat.open("account", "Log in to manage");
+  await pat.open("login", "New here?");
   await pat.logIn(PAT, "Confirm it is you");
   await recover(pat, codes[0], "That code is wrong, or has been used");
   await audit(pat, "used recovery code", CODE);
@@ -102,9 +102,10 @@ test("the account page replaces the codes, the password and the app, and removes
   await pat.press("I have saved them", "Your authenticator app is set up");
 
   await pat.press("Remove app", "will no longer ask for a code");
-  await audit(pat, "account with an app", ["email", "username", "current-password", "new-password"]);
+  await audit(pat, "account with an app", ["name", "photo", "email", "username", "current-password", "new-password"]);
   await pat.page.evaluate(() => void (Date.now = ((now) => () => now() + 3_600_000)(Date.now)));
-  await pat.press("Yes, remove the app", "log in again");
+  await pat.page.route("**/page-token", (route) => route.abort());
+  await pat.press("Yes, remove the app", "Then we will carry on");
   await pat.logIn(changed, "Confirm it is you");
   await pat.fill({ "6-digit code": newApp() });
   await pat.press("Continue", "You can delete Acme from it");

@@ -52,29 +52,6 @@ test("a login leads to an allowed returnTo, and to no other", async (t) => {
   assert.equal(await restored(await app.load(pat.page, { options: { baseUrl: app.pawl.api } })), PAT.email);
 });
 
-test("the account page never rotates an app's token", async (t) => {
-  const app = await setUp(t, besideApp);
-  const how = { options: { baseUrl: app.pawl.api } };
-  await app.signedInTab(how);
-  const pat = new Visitor(app.pawl, await app.profile.newPage());
-  const refreshes = [];
-  pat.page.on("request", (request) => request.url().endsWith("/refresh") && refreshes.push(request));
-
-  const cookie = await app.refreshCookie();
-  await pat.open("account", "Log in to manage your account");
-  assert.deepEqual([await app.refreshCookie(), refreshes.length], [cookie, 0]);
-  // The one refresh proves the cookie of the page's own login.
-  await pat.logIn(PAT, "This device");
-  assert.equal(refreshes.length, 1);
-
-  assert.equal(await restored(await app.tab(how)), PAT.email);
-  await pat.page.evaluate(() => void (Date.now = ((now) => () => now() + 3_600_000)(Date.now)));
-  await pat.press("Verify email", "log in again");
-  await pat.logIn(PAT, "Open it to verify");
-  assert.equal(refreshes.length, 1);
-  assert.equal(await restored(await app.tab(how)), PAT.email);
-});
-
 test("the account page ends another device's session, and changes the password", async (t) => {
   const pawl = await startAcme(t);
   const other = await call(`${pawl.api}/register`, { json: PAT });
@@ -127,5 +104,5 @@ test("only what is switched on shows", async (t) => {
   await mailless.press("Create an account", "Create your account");
   await mailless.fill({ Email: PAT.email, Password: PAT.password });
   await mailless.press("Create account", "This device");
-  assert.deepEqual(await controls(mailless), ["Log out", "Change password", "Set up an app", "Log out everywhere"]);
+  assert.deepEqual(await controls(mailless), ["Log out", "Edit profile", "Change password", "Set up an app", "Log out everywhere", "Download your data"]);
 });

@@ -47,8 +47,7 @@ test("the guide leads to an app with sign-up, a passkey and a provider", async (
   await pat.fill({ "New password": PAT.password });
   await pat.press("Create account", `Hello, ${PAT.email}`);
 
-  await pat.press("Account", "Log in to manage");
-  await pat.logIn(PAT, "This device");
+  await pat.press("Account", "This device");
   await pat.press("Add a passkey", "Name (optional)");
   await pat.press("Create passkey", "is added");
   await pat.open(app, "Hello");

@@ -33,6 +33,11 @@ export async function linkTo(pawl, email) {
   return (await mailsTo(pawl, email)).findLast(({ text }) => text.includes("#token=")).text.match(/\S+#token=\S+/)[0];
 }
 
+/** The code in the newest mail to `email` that has one. */
+export async function codeTo(pawl, email) {
+  return (await mailsTo(pawl, email)).map(({ text }) => text.match(/^\s*(\d{8})\s*$/m)?.[1]).findLast(Boolean);
+}
+
 /** Someone with a device of their own. */
 export async function newVisitor(t, pawl, options) {
   return new Visitor(pawl, await (await newProfile(t, options)).newPage());

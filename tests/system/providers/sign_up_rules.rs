@@ -2,6 +2,7 @@
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use pawl_tests::Receiver;
 
 use super::*;
 
@@ -36,7 +37,9 @@ async fn a_refused_native_token_can_be_sent_again() {
 
 #[tokio::test]
 async fn the_reason_for_a_refusal_travels_in_a_cookie_and_not_in_the_url() {
-    let (pawl, google) = start_with("google", &[("PAWL_SIGNUP_DOMAINS", "!example.com")]).await;
+    let hook = Receiver::start().await;
+    hook.answer(json!({ "allow": false, "message": "Join the waiting list." }));
+    let (pawl, google) = start_with("google", &hook.as_hook()).await;
     let landing = log_in(&pawl, &google, &google.person(1, PAT)).await;
     let query = landing.fails("SIGNUP_REFUSED").url.split_once('?').unwrap().1;
     assert_eq!(query, "provider=google&error=SIGNUP_REFUSED");
@@ -45,7 +48,7 @@ async fn the_reason_for_a_refusal_travels_in_a_cookie_and_not_in_the_url() {
     let (value, attributes) = cookie.split_once("; ").unwrap();
     assert_eq!(attributes, "HttpOnly; SameSite=Lax; Secure; Path=/api/auth/ui; Max-Age=120");
     let message = URL_SAFE_NO_PAD.decode(value).unwrap();
-    assert_eq!(message, b"An email at example.com cannot be used here.");
+    assert_eq!(message, b"Join the waiting list.");
 }
 
 #[tokio::test]

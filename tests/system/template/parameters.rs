@@ -20,6 +20,7 @@ async fn each_setting_is_a_parameter_with_the_codes_default() {
     // The stack makes these itself, takes them only by an ARN, or must never have them.
     let has_no_parameter = |name: &&str| {
         [ADMIN_TOKEN, "PAWL_ISSUER", "PAWL_PROVIDERS", "PAWL_PROVIDERS_FILE"].contains(name)
+            || (name.starts_with("PAWL_PAGE_") && !name.ends_with("_ARN"))
             || name.ends_with("_TABLE")
             || name.contains("_HASH_KEYS")
             || (name.contains("_SECRET")
@@ -65,7 +66,7 @@ fn as_read(service: &Service) -> String {
     let whole = format!("{service:?}");
     let sections = whole.split_once("sections:").unwrap().1.split_once(" aws:").unwrap().0;
     assert!(sections.contains("link_url"), "{sections}");
-    let sections = Regex::new(r"read_at: \S+").unwrap().replace(sections, "");
+    let sections = Regex::new(r"read_at: \S+").unwrap().replace_all(sections, "");
     format!("{:?} {sections}", service.settings)
 }
 

@@ -37,6 +37,8 @@ fn each_function_is_given_what_it_needs_and_nothing_else() {
             (account, FACTOR_SECRET_ARN, "FactorSecret"),
             (account || sends, CODE_SECRET_ARN, "EmailCodeSecret"),
             (providers, PROVIDERS_ARN, "ProvidersArn"),
+            (pages, "PAWL_PAGE_WORDS_ARN", "PageWordsArn"),
+            (pages, "PAWL_PAGE_CSS_ARN", "PageCssArn"),
             (sends, "PAWL_SMTP_URL_ARN", "SmtpUrlArn"),
             (sends, "PAWL_MAIL_WORDING_ARN", "MailWordingArn"),
         ];
@@ -106,6 +108,16 @@ fn the_outbox_may_send_as_the_sender_or_else_read_the_smtp_secret() {
         let grants =
             Template::with(&[MAIL, EMAIL_CODES, EVENTS, (parameter, SECRET)]).grants("outbox");
         assert_eq!(Vec::from_iter(&plain - &grants), lost);
+        let gained = format!("secretsmanager:GetSecretValue {parameter}");
+        assert_eq!(Vec::from_iter(&grants - &plain), [gained]);
+    }
+}
+
+#[test]
+fn the_pages_may_read_only_the_secrets_that_they_are_given() {
+    let plain = Template::read().grants("pages");
+    for parameter in ["PageWordsArn", "PageCssArn"] {
+        let grants = Template::with(&[MAIL, (parameter, SECRET)]).grants("pages");
         let gained = format!("secretsmanager:GetSecretValue {parameter}");
         assert_eq!(Vec::from_iter(&grants - &plain), [gained]);
     }

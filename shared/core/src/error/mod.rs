@@ -175,11 +175,13 @@ declare_errors! {
         RegistrationClosed,
     }
 
-    /// `PAWL_SIGNUP_DOMAINS` or the sign-up hook has refused this email. The message is the hook's,
-    /// and can be shown to the user.
+    /// `PAWL_SIGNUP_DOMAINS` or the sign-up hook has refused this email. The message can be shown
+    /// to the user. It is the hook's, unless `field` is `email`, which means the domain.
     SIGNUP_REFUSED = FORBIDDEN {
         #[error("{0}")]
         SignUpRefused(String),
+        #[error("An email at {0} cannot be used here.")]
+        DomainRefused(String),
     }
 
     /// The change is sensitive and needs a recent login. Log in again, and repeat the request. If

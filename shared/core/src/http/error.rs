@@ -52,6 +52,7 @@ fn body(error: &Error) -> Value {
             body["methods"] = json!(methods);
         }
         Error::TwoFactorLoginRequired { methods } => body["methods"] = json!(methods),
+        Error::DomainRefused(_) => body["field"] = "email".into(),
         Error::TermsNotAccepted => body["field"] = "acceptTerms".into(),
         Error::Dpop(error) => add_dpop_fields(&mut body, error),
         _ => {}

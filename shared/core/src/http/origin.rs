@@ -4,7 +4,6 @@ use http::StatusCode;
 use http::header::{
     ACCESS_CONTROL_ALLOW_CREDENTIALS, ACCESS_CONTROL_ALLOW_HEADERS, ACCESS_CONTROL_ALLOW_METHODS,
     ACCESS_CONTROL_ALLOW_ORIGIN, ACCESS_CONTROL_EXPOSE_HEADERS, ACCESS_CONTROL_MAX_AGE, ALLOW,
-    VARY,
 };
 use pawl_verify::Initiator;
 
@@ -52,7 +51,7 @@ pub(super) fn preflight(
 }
 
 pub(super) fn with_cors(settings: &Settings, request: &Request, reply: Reply) -> Reply {
-    let reply = reply.with(VARY, "Origin");
+    let reply = reply.varying_by("Origin");
     let has_proof = request.header(dpop::HEADER).is_some();
     let exposed = if has_proof { "Retry-After, DPoP-Nonce" } else { "Retry-After" };
     match listed(settings, request) {

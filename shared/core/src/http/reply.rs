@@ -1,7 +1,7 @@
 //! Building a response.
 
 use http::header::{
-    CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, LOCATION, REFERRER_POLICY, SET_COOKIE,
+    CACHE_CONTROL, CONTENT_LENGTH, CONTENT_TYPE, LOCATION, REFERRER_POLICY, SET_COOKIE, VARY,
     X_CONTENT_TYPE_OPTIONS,
 };
 use http::{HeaderName, HeaderValue, StatusCode};
@@ -53,6 +53,13 @@ impl Reply {
             self.0.headers_mut().insert(name, value);
         }
         self
+    }
+
+    /// Adds a request header to `Vary`, and keeps any others.
+    pub(super) fn varying_by(self, header: &str) -> Self {
+        let others = self.0.headers().get(VARY).and_then(|value| value.to_str().ok());
+        let all = others.map_or_else(|| header.to_owned(), |others| format!("{others}, {header}"));
+        self.with(VARY, &all)
     }
 
     /// Adds a cookie, and keeps any others.

@@ -3,12 +3,12 @@
 use crate::aws::Aws;
 use crate::capabilities::FUNCTIONS;
 use crate::service::{Needs, Service, StartError, World};
-use crate::settings::Variables;
 pub use crate::settings::catalog::{Entry, OnStack};
 pub use crate::settings::declared::{
     PAWL_EMAIL_CODE_SECRET, PAWL_EVENT_BUS, PAWL_LANGUAGES, PAWL_MAIL_FROM, PAWL_MAIL_WORDING,
     PAWL_SMTP_URL, PAWL_WEBHOOK_URL, catalog,
 };
+use crate::settings::{ALL_SECTIONS, PageSettings, Variables};
 
 /// Returns the names of the functions' binaries.
 pub fn functions() -> impl Iterator<Item = &'static str> {
@@ -23,4 +23,16 @@ pub async fn read_as(function: Option<&str>, vars: Variables<'_>) -> Result<(), 
     let needs = Needs { table: false, access_secret: false, refresh_secret: false };
     let aws = Aws::for_local(vars);
     Service::start_with(vars, &aws, needs, sections, World::default()).await.map(drop)
+}
+
+/// Starts the service for an operator's command. It leaves out the pages' words, which no command
+/// needs, and which a stack without the hosted pages does not have in its own languages.
+pub async fn start_without_pages(
+    vars: Variables<'_>,
+    aws: &Aws,
+    needs: Needs,
+    world: World,
+) -> Result<Service, StartError> {
+    let sections = ALL_SECTIONS.iter().copied().filter(|reader| !reader.reads::<PageSettings>());
+    Service::stand_in(vars, aws, needs, &Vec::from_iter(sections), world).await
 }

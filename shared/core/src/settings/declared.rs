@@ -288,6 +288,14 @@ settings! {
         /// The colour of buttons in mails and pages, in hex.
         PAWL_ACCENT_COLOR = Text { default: "#2f5bd6", expected: "a colour such as #2f5bd6" }
             .pattern("#?([0-9A-Fa-f]{3}){1,2}");
+
+        /// Your own [words for the hosted pages](../guides/languages.md#changing-a-word), as JSON by
+        /// language.
+        PAWL_PAGE_WORDS = SecretText {}.empty_means("the built-in words");
+
+        /// Your own [CSS for the hosted pages](../guides/pages.md#your-own-css), which follows the
+        /// built-in styles.
+        PAWL_PAGE_CSS = SecretText {}.empty_means("only the built-in styles");
     }
 
     "factors" {

@@ -18,6 +18,7 @@ mod kinds;
 pub(crate) mod languages;
 mod lifetimes;
 mod mail;
+mod pages;
 mod providers;
 #[cfg(feature = "set-password")]
 mod pwned;
@@ -42,6 +43,7 @@ pub(crate) use languages::Languages;
 pub(crate) use lifetimes::lifetimes;
 pub use lifetimes::longest_session;
 pub(crate) use mail::{DeliverySettings, MailSettings, MailSwitch};
+pub(crate) use pages::{PageContent, PageSettings};
 pub(crate) use providers::{ProviderSettings, ProviderSwitch};
 #[cfg(feature = "set-password")]
 pub(crate) use pwned::PwnedSettings;
@@ -88,6 +90,7 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     Languages::READER,
     MailSettings::READER,
     MailSwitch::READER,
+    PageSettings::READER,
     ProviderSettings::READER,
     ProviderSwitch::READER,
     #[cfg(feature = "set-password")]

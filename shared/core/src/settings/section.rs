@@ -39,7 +39,7 @@ pub struct Reader {
 }
 
 impl Reader {
-    fn reads<S: Section>(&self) -> bool {
+    pub(crate) fn reads<S: Section>(&self) -> bool {
         (self.section)() == TypeId::of::<S>()
     }
 }

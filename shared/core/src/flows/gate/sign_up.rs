@@ -21,7 +21,7 @@ pub(crate) fn demand_allowed_domain(call: &Call<'_>, email: &Email) -> Result<()
     }
     call.audit(SIGNUP_REFUSED.entry().detail("domain"));
     let domain = email.as_str().rsplit('@').next().unwrap_or_default();
-    Err(Error::SignUpRefused(format!("An email at {domain} cannot be used here.")))
+    Err(Error::DomainRefused(domain.to_owned()))
 }
 
 /// Refuses a sign-up that has not accepted the terms, if there are any. It costs no I/O either.

@@ -112,7 +112,7 @@ async fn answer_request(
     if clean_up_if_deleted(call, account).await? {
         return Ok(None);
     }
-    let letter = Letter { link: Some(url_of(call, &link, &token)?), ..letter };
+    let letter = Letter { link: Some(url_of(call, &link, &token, &letter)?), ..letter };
     Ok(Some(ComposedMail { letter, link: Some(link) }))
 }
 
@@ -167,7 +167,7 @@ async fn store_undo_link(
         return_to: None,
     };
     call.store.create_link(&link).await?;
-    let letter = Letter { link: Some(url_of(call, &link, &token)?), ..letter };
+    let letter = Letter { link: Some(url_of(call, &link, &token, &letter)?), ..letter };
     Ok(ComposedMail { letter, link: Some(link) })
 }
 
@@ -196,14 +196,25 @@ fn language(
     Ok(call.section::<Languages>()?.choose(&wishes).as_str().to_owned())
 }
 
-fn url_of(call: &Call<'_>, link: &Link, token: &LinkToken) -> Result<String, Outage> {
+fn url_of(
+    call: &Call<'_>,
+    link: &Link,
+    token: &LinkToken,
+    letter: &Letter,
+) -> Result<String, Outage> {
     let settings = call.section::<DeliverySettings>()?;
     let mut url = match (link.purpose, link.return_to.as_deref()) {
         (Purpose::Invite | Purpose::Undo, None) => settings.unrequested_link_page(),
         (_, return_to) => settings.requested_link_page(return_to),
     };
     let return_to = link.return_to.as_deref().map(|url| ("returnTo", url));
-    url.query_pairs_mut().append_pair("purpose", link.purpose.as_str()).extend_pairs(return_to);
+    // The page is to be in the mail's language, even if the link is opened in another browser.
+    let has_choice = call.section::<Languages>()?.offered().len() > 1;
+    let language = letter.language.as_ref().filter(|_| has_choice).map(|tag| ("ui_locales", tag));
+    url.query_pairs_mut()
+        .append_pair("purpose", link.purpose.as_str())
+        .extend_pairs(return_to)
+        .extend_pairs(language);
     Ok(format!("{url}#token={}", token.expose()))
 }
 

@@ -12,8 +12,8 @@ use crate::released;
 use crate::service::Needs;
 use crate::settings::{
     ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, ImportedSettings,
-    MailSettings, MailSwitch, ProviderSettings, ProviderSwitch, Reader, RefreshSettings, Section,
-    SignUpRules, TokenClaims,
+    Languages, MailSettings, MailSwitch, PageSettings, ProviderSettings, ProviderSwitch, Reader,
+    RefreshSettings, Section, SignUpForm, SignUpRules, TokenClaims,
 };
 #[cfg(feature = "set-password")]
 use crate::settings::{EmailCodeSettings, PwnedSettings};
@@ -160,8 +160,11 @@ impl Handler for Pages {
         AppSettings::READER,
         Branding::READER,
         FactorSettings::READER,
+        Languages::READER,
         MailSettings::READER,
+        PageSettings::READER,
         ProviderSwitch::READER,
+        SignUpForm::READER,
     ];
 }
 

@@ -9,31 +9,51 @@ use crate::error::Error;
 use crate::http::Reply;
 use crate::http::router::Parameters;
 use crate::model::Digest;
+use crate::settings::PageContent;
 
-static VERSION: LazyLock<String> = LazyLock::new(|| {
-    let all = files().map(|(.., text)| text).join("\0");
-    hex::encode(&Digest::of(&all).0[..8])
-});
+const STYLE: &str = "style.css";
 
-/// Sends one file. A request for another version gets a 404, so that no cache mixes two releases.
-pub(super) async fn send(parameters: &Parameters) -> Result<Reply, Error> {
+/// The digest of the built-in files.
+static RELEASE: LazyLock<String> =
+    LazyLock::new(|| short_digest(&files().map(|(.., text)| text).join("\0")));
+
+/// Sends one file. A request for another release gets a 404, so that no cache mixes two releases.
+pub(super) fn send(content: &PageContent, parameters: &Parameters) -> Result<Reply, Error> {
+    let asked = parameters.get("version");
     let file = files().into_iter().find(|(name, ..)| *name == parameters.get("file"));
-    let file = file.filter(|_| parameters.get("version") == *VERSION);
-    let (_, kind, text) = file.ok_or(Error::NotFound("file"))?;
-    Ok(Reply::text(kind, text.to_owned())
-        .with(CACHE_CONTROL, "public, max-age=31536000, immutable"))
+    let file = file.filter(|_| asked.split('-').next() == Some(RELEASE.as_str()));
+    let (name, kind, text) = file.ok_or(Error::NotFound("file"))?;
+    let own = if name == STYLE { content.css.as_str() } else { "" };
+    let reply = Reply::text(kind, [text, own].concat());
+    // For a few minutes after the team's CSS has changed, instances disagree about it. The page must
+    // still work then, but the file must not be cached under the other version.
+    if asked != version(content) {
+        return Ok(reply);
+    }
+    Ok(reply.with(CACHE_CONTROL, "public, max-age=31536000, immutable"))
 }
 
 /// The URL of the files' folder. It is relative to a page, so it works wherever Pawl is mounted.
-pub(super) fn folder() -> String {
-    format!("assets/{}", *VERSION)
+pub(super) fn folder(content: &PageContent) -> String {
+    format!("assets/{}", version(content))
+}
+
+fn version(content: &PageContent) -> String {
+    match content.css.as_str() {
+        "" => RELEASE.clone(),
+        css => format!("{}-{}", *RELEASE, short_digest(css)),
+    }
+}
+
+fn short_digest(text: &str) -> String {
+    hex::encode(&Digest::of(text).0[..8])
 }
 
 /// The name, the content type and the text of each file.
 fn files() -> [(&'static str, &'static str, &'static str); 3] {
     [
         ("pages.js", "text/javascript; charset=utf-8", pawl_pages_files::SCRIPT),
-        ("style.css", "text/css; charset=utf-8", pawl_pages_files::STYLE),
+        (STYLE, "text/css; charset=utf-8", pawl_pages_files::STYLE),
         ("icon.svg", "image/svg+xml", pawl_pages_files::ICON),
     ]
 }

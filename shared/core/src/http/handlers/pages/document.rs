@@ -1,13 +1,13 @@
 //! A page's HTML and its Content Security Policy.
 
-use http::header::{CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_FRAME_OPTIONS};
+use http::header::{CONTENT_LANGUAGE, CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_FRAME_OPTIONS};
 use url::Url;
 
 use super::{assets, setup};
 use crate::error::Error;
 use crate::flows::Call;
 use crate::http::{Reply, Request};
-use crate::settings::{AppSettings, Branding};
+use crate::settings::{AppSettings, Branding, PageContent};
 
 /// The policy forbids native form submission, because the script sends each form. Trusted Types stop
 /// any string from becoming markup.
@@ -15,11 +15,16 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
     require-trusted-types-for 'script'; trusted-types 'none'; img-src 'self'";
 
-pub(super) fn render(call: &Call<'_>, request: &Request, page: &str) -> Result<Reply, Error> {
+pub(super) fn render(
+    call: &Call<'_>,
+    request: &Request,
+    content: &PageContent,
+    page: &str,
+) -> Result<Reply, Error> {
     let app = call.section::<AppSettings>()?;
-    let setup = setup::of(call, request, page)?;
+    let setup = setup::of(call, request, content, page)?;
     let word = |name: &str| escape(setup["words"][name].as_str().unwrap_or_default());
-    let folder = assets::folder();
+    let folder = assets::folder(content);
     let branding = call.section::<Branding>()?;
     let icon = branding.logo_url.clone().unwrap_or_else(|| format!("{folder}/icon.svg"));
     let html = fill(&[
@@ -33,6 +38,8 @@ pub(super) fn render(call: &Call<'_>, request: &Request, page: &str) -> Result<R
     ]);
     Ok(Reply::text("text/html; charset=utf-8", html)
         .with(CONTENT_SECURITY_POLICY, &policy(branding))
+        .with(CONTENT_LANGUAGE, &word("language"))
+        .varying_by("Accept-Language")
         .with(X_FRAME_OPTIONS, "DENY")
         .with(REFERRER_POLICY, "no-referrer"))
 }

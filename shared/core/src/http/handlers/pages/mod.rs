@@ -4,6 +4,8 @@ mod assets;
 mod document;
 mod setup;
 
+use std::sync::Arc;
+
 use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
 use crate::http::handlers::common::fields::RETURN_TO_QUERY;
@@ -12,6 +14,7 @@ use crate::http::spec::{
     Access, Answer, AnswerBody, Content, Function, Group, Incoming, Parameter, RouteSpec, Schema,
     Success, handler,
 };
+use crate::settings::{PageContent, PageSettings};
 
 pub(super) const GROUP: Group = Group {
     tag: "pages",
@@ -21,7 +24,13 @@ pub(super) const GROUP: Group = Group {
 };
 
 const ROUTES: &[RouteSpec] = &[
-    RouteSpec { id: "showLoginPage", path: "/ui/login", summary: "Show the login page", ..PAGE },
+    RouteSpec {
+        id: "showLoginPage",
+        path: "/ui/login",
+        summary: "Show the login page",
+        parameters: &[RETURN_TO_QUERY, UI_LOCALES, LOGIN_HINT, PROMPT],
+        ..PAGE
+    },
     RouteSpec {
         id: "showSignUpPage",
         path: "/ui/signup",
@@ -84,12 +93,20 @@ const ROUTES: &[RouteSpec] = &[
 const PAGE: RouteSpec = RouteSpec {
     method: "GET",
     function: Function::Pages,
-    parameters: &[RETURN_TO_QUERY],
+    parameters: &[RETURN_TO_QUERY, UI_LOCALES],
     handler: handler!(page),
     success: Success::new(200, "The page"),
     errors: &[ErrorCode::FEATURE_OFF, ErrorCode::UNAVAILABLE],
     ..RouteSpec::DEFAULTS
 };
+
+const UI_LOCALES: Parameter = Parameter::query("ui_locales", Schema::STRING).described(
+    "Language tags with spaces between, the favourite first. They count before `Accept-Language`.",
+);
+const LOGIN_HINT: Parameter =
+    Parameter::query("login_hint", Schema::STRING).described("The email to fill in.");
+const PROMPT: Parameter = Parameter::query("prompt", Schema::STRING)
+    .described("With `login`, someone who is signed in must log in again.");
 
 const THE_FILE: Success = Success::new(200, "The file, which may be cached for a year");
 const VERSION: Parameter = Parameter::path("version", Schema::NON_EMPTY)
@@ -108,7 +125,8 @@ impl AnswerBody for Html {
 /// Every page is the same document. The last segment of the path tells its script what to show.
 async fn page(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Html>, Error> {
     let name = segments(&request.path).last().unwrap_or_default();
-    Ok(Answer::from_reply(document::render(call, &request, name)?))
+    let content = content(call).await?;
+    Ok(Answer::from_reply(document::render(call, &request, &content, name)?))
 }
 
 struct Asset;
@@ -117,6 +135,11 @@ impl AnswerBody for Asset {
     const CONTENT: Content = Content::Text(&["text/css", "text/javascript", "image/svg+xml"]);
 }
 
-async fn asset(_: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Asset>, Error> {
-    Ok(Answer::from_reply(assets::send(request.path_parameters).await?))
+async fn asset(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Asset>, Error> {
+    let content = content(call).await?;
+    Ok(Answer::from_reply(assets::send(&content, request.path_parameters)?))
+}
+
+async fn content(call: &Call<'_>) -> Result<Arc<PageContent>, Error> {
+    Ok(call.section::<PageSettings>()?.content(&call.service.aws, call.now()).await)
 }

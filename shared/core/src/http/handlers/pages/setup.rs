@@ -5,17 +5,34 @@ use serde_json::{Value, json};
 use url::Url;
 
 use crate::flows::Call;
+use crate::http::handlers::common::refusal::refusal_message;
 use crate::http::{Request, cookie};
+use crate::model::Locale;
 use crate::outage::Outage;
-use crate::settings::{AppSettings, Branding, FactorSettings, MailSettings, ProviderSwitch};
+use crate::settings::{
+    AppSettings, Branding, FactorSettings, Languages, MailSettings, PageContent, ProviderSwitch,
+    SignUpForm,
+};
 use crate::token::RefreshToken;
 
-pub(super) fn of(call: &Call<'_>, request: &Request, page: &str) -> Result<Value, Outage> {
+pub(super) fn of(
+    call: &Call<'_>,
+    request: &Request,
+    content: &PageContent,
+    page: &str,
+) -> Result<Value, Outage> {
     let app = call.section::<AppSettings>()?.at_host(request.header("host"));
     let branding = call.section::<Branding>()?;
     let mail = call.section::<MailSettings>()?;
-    let words: Value = serde_json::from_str(pawl_pages_files::WORDS)
-        .map_err(|error| Outage::new("reading the pages' words", error))?;
+    let form = call.section::<SignUpForm>()?;
+    let languages = call.section::<Languages>()?;
+    let named = named_language(languages, request);
+    let accepted = Locale::accepted_by(request.header("accept-language").unwrap_or_default());
+    let language = named.unwrap_or_else(|| languages.choose(&accepted));
+    let choices = languages
+        .offered()
+        .iter()
+        .map(|language| json!({ "tag": language.as_str(), "name": content.name_of(language) }));
     // The script follows only these URLs, so it never sees one that Pawl has refused.
     let return_to = request.query_value("returnTo").and_then(|url| app.return_to(&url).ok());
     let beyond =
@@ -31,12 +48,15 @@ pub(super) fn of(call: &Call<'_>, request: &Request, page: &str) -> Result<Value
         "listedOrigins": call.settings.allowed_origins,
         "cookieCrossesSites": call.settings.cookie.same_site == SameSite::None,
         "isBrief": is_brief(call, request),
+        "hasCookie": !cookie::refresh_tokens(&call.settings.cookie, request).is_empty(),
         "binds": call.service.binding.on_pages,
         "minPasswordLength": call.settings.password_min_length,
         "passkeyDomain": factors.demand_passkeys().ok(),
+        "signUp": { "asksForName": form.asks_for_name, "termsUrl": form.terms_url, "privacyUrl": form.privacy_url },
         "has": {
             "mail": mail.is_on,
             "loginLinks": mail.demand_login_links().is_ok(),
+            "codes": mail.has_codes,
             "signUp": signs_up_by_mail || call.settings.registration_open,
             "deletion": signs_up_by_mail,
             "totp": factors.demand_totp().is_ok(),
@@ -44,8 +64,18 @@ pub(super) fn of(call: &Call<'_>, request: &Request, page: &str) -> Result<Value
             "providers": call.section::<ProviderSwitch>()?.is_on,
             "accessCookie": call.service.access_cookie.is_some(),
         },
-        "words": words,
+        "refusal": refusal_message(call, request),
+        "isLanguageNamed": named.is_some(),
+        "languages": Vec::from_iter(choices),
+        "words": content.words(language),
     }))
+}
+
+/// Returns the offered language that `ui_locales` asks for, if there is one.
+fn named_language<'a>(languages: &'a Languages, request: &Request) -> Option<&'a Locale> {
+    let list = request.query_value("ui_locales")?;
+    let wishes = Vec::from_iter(list.split_whitespace().filter_map(|tag| Locale::parse(tag).ok()));
+    Locale::best_match(&wishes, languages.offered())
 }
 
 /// Whether the browser's session began with `remember: false`. The token is not verified, because the

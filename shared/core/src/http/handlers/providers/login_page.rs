@@ -50,6 +50,7 @@ pub(super) fn url(
     url.query_pairs_mut()
         .extend_pairs(options.return_to.as_ref().map(|url| ("returnTo", url)))
         .extend_pairs(options.is_brief.then_some(("remember", "false")))
+        .extend_pairs(options.locale.as_ref().map(|locale| ("ui_locales", locale)))
         .append_pair("provider", provider.name());
     Ok(url)
 }
