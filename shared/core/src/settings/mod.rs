@@ -19,6 +19,7 @@ pub(crate) mod languages;
 mod lifetimes;
 mod mail;
 mod oauth;
+mod pages;
 mod providers;
 #[cfg(feature = "set-password")]
 mod pwned;
@@ -44,6 +45,7 @@ pub(crate) use lifetimes::lifetimes;
 pub use lifetimes::longest_session;
 pub(crate) use mail::{DeliverySettings, MailSettings, MailSwitch};
 pub(crate) use oauth::{Cached, IdTokenSettings, OAuthLogin, RegistryCache};
+pub(crate) use pages::{PageContent, PageSettings};
 pub(crate) use providers::{ProviderSettings, ProviderSwitch};
 #[cfg(feature = "set-password")]
 pub(crate) use pwned::PwnedSettings;
@@ -92,6 +94,7 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     MailSettings::READER,
     MailSwitch::READER,
     OAuthLogin::READER,
+    PageSettings::READER,
     ProviderSettings::READER,
     ProviderSwitch::READER,
     #[cfg(feature = "set-password")]

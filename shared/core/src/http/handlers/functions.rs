@@ -12,8 +12,9 @@ use crate::released;
 use crate::service::Needs;
 use crate::settings::{
     ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, IdTokenSettings,
-    ImportedSettings, Languages, MailSettings, MailSwitch, OAuthLogin, ProviderSettings,
-    ProviderSwitch, Reader, RefreshSettings, RegistryCache, Section, SignUpRules, TokenClaims,
+    ImportedSettings, Languages, MailSettings, MailSwitch, OAuthLogin, PageSettings,
+    ProviderSettings, ProviderSwitch, Reader, RefreshSettings, RegistryCache, Section, SignUpForm,
+    SignUpRules, TokenClaims,
 };
 #[cfg(feature = "set-password")]
 use crate::settings::{EmailCodeSettings, PwnedSettings};
@@ -181,8 +182,11 @@ impl Handler for Pages {
         AppSettings::READER,
         Branding::READER,
         FactorSettings::READER,
+        Languages::READER,
         MailSettings::READER,
+        PageSettings::READER,
         ProviderSwitch::READER,
+        SignUpForm::READER,
     ];
 }
 
