@@ -12,7 +12,7 @@ use crate::{Answer, Client, ISSUER, Pawl, Request, StandIn, TestClock, Tokens};
 pub struct Browser {
     /// Each as `name=value`, oldest first.
     pub cookies: Mutex<Vec<String>>,
-    client: Client,
+    pub(crate) client: Client,
     clock: Arc<TestClock>,
 }
 
@@ -93,7 +93,8 @@ impl Browser {
         Landing { url, answer, client: self.client.clone() }
     }
 
-    async fn send(&self, request: Request) -> Answer {
+    /// Sends a request with the cookies, and keeps those that its answer sets.
+    pub async fn send(&self, request: Request) -> Answer {
         let held = self.cookies.lock().unwrap().join("; ");
         let answer = request.header("cookie", held).await;
         let mut cookies = self.cookies.lock().unwrap();

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 pub const PASSWORD: &str = "a long enough phrase";
 pub(crate) const PROXY_SECRET: &str = "the secret of the tests' own CloudFront";
+const HTML: &str = "text/html; charset=utf-8";
 
 pub(crate) fn http() -> reqwest::Client {
     // Plain HTTP on loopback needs no roots, and loading the system's takes long.
@@ -191,7 +192,10 @@ impl Request {
     pub async fn try_send(self) -> reqwest::Result<Answer> {
         let response = self.0.send().await?;
         let (status, headers) = (response.status().as_u16(), response.headers().clone());
-        let body = serde_json::from_slice(&response.bytes().await?).unwrap_or_default();
+        let is_page = headers.get("content-type").is_some_and(|it| it == HTML);
+        let text = response.text().await?;
+        let body =
+            if is_page { text.into() } else { serde_json::from_str(&text).unwrap_or_default() };
         Ok(Answer { status, headers, body })
     }
 
@@ -214,6 +218,7 @@ impl IntoFuture for Request {
 pub struct Answer {
     pub status: u16,
     pub headers: HeaderMap,
+    /// The JSON, or the text of an HTML page.
     pub body: Value,
 }
 

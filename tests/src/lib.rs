@@ -9,6 +9,7 @@ mod device_key;
 mod dynamo;
 mod factors;
 mod mailbox;
+pub mod oauth;
 pub mod parsers;
 mod pawl;
 mod pool;

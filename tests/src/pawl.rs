@@ -41,8 +41,9 @@ impl Pawl {
         let proxy = Proxy::start(&dynamo.endpoint).await;
         let pawl = Self::instance(settings, dynamo, proxy, Arc::default(), Arc::default()).await;
         pawl.service.store.create_table_if_missing().await.unwrap();
-        let needs_outbox =
-            |name| matches!(name, "PAWL_MAIL_FROM" | "PAWL_EVENT_BUS" | "PAWL_WEBHOOK_URL");
+        let needs_outbox = |name| {
+            matches!(name, "PAWL_MAIL_FROM" | "PAWL_EVENT_BUS" | "PAWL_WEBHOOK_URL" | "PAWL_OAUTH")
+        };
         if settings.iter().any(|(name, value)| needs_outbox(*name) && !value.is_empty()) {
             pawl.service.store.create_outbox_if_missing().await.unwrap();
         }

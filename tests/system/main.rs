@@ -26,6 +26,7 @@ mod lifetimes;
 mod limits;
 mod mail;
 mod model;
+mod oauth;
 mod openapi;
 mod origins;
 mod pages;

@@ -1,0 +1,3 @@
+//! Pawl as an OAuth server and an OpenID provider.
+
+mod code_flow;
