@@ -3,9 +3,9 @@
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::{Claims, Login};
+use crate::{Claims, Login, Scopes};
 
-/// The contents of an access token that has been verified.
+/// The contents of a verified access token of a session, or of one of your own OAuth clients.
 #[derive(Clone, Debug, Eq, PartialEq)]
 #[non_exhaustive]
 pub struct Access {
@@ -19,6 +19,15 @@ pub struct Access {
     pub login: Login,
     /// The claims that the app gave the user.
     pub custom: CustomClaims,
+    /// The scopes that the client was granted. A session's token has none.
+    pub scopes: Scopes,
+}
+
+impl Access {
+    /// Returns the id of the OAuth client that the token was issued to. A session's token has none.
+    pub fn client_id(&self) -> Option<&str> {
+        self.claims.oauth_client()
+    }
 }
 
 /// The custom claims that your app gave the user, as they were when the token was issued. Pawl's

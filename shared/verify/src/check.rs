@@ -4,10 +4,10 @@
 use jsonwebtoken::crypto::{CryptoProvider, aws_lc};
 use jsonwebtoken::jwk::{AlgorithmParameters, Jwk, KeyAlgorithm};
 use jsonwebtoken::{Algorithm, DecodingKey, Validation};
-use serde::Deserialize;
-use serde_json::{Map, Value};
+use serde::de::DeserializeOwned;
 
-use crate::{Access, Claims, CustomClaims, Login, TOKEN_TYPE};
+use crate::payload::{UNREADABLE, UserPayload, into_principal};
+use crate::{Access, Claims, Login, Principal, TOKEN_TYPE};
 
 /// The longest token that is accepted. Pawl's tokens are shorter, even with custom claims and a
 /// 4096-bit RSA key.
@@ -120,27 +120,23 @@ impl KeySet {
         expected: Expected<'_>,
         now: u64,
     ) -> Result<Access, Rejection> {
+        self.signed_claims::<UserPayload>(token)?.into_access(expected, now)
+    }
+
+    /// Checks a token like [`Self::check_all`], but also accepts a third party's or a machine's.
+    pub fn check_principal(
+        &self,
+        token: &str,
+        expected: Expected<'_>,
+        now: u64,
+    ) -> Result<Principal, Rejection> {
+        into_principal(self.signed_claims(token)?, expected, now)
+    }
+
+    fn signed_claims<T: DeserializeOwned>(&self, token: &str) -> Result<T, Rejection> {
         let key = self.key_for(token)?;
-        let Payload { claims, nbf, amr, auth_time, mut rest } =
-            jsonwebtoken::decode(token, &key.key, &key.signature_only)
-                .map_err(|_| Rejection::Invalid("has a bad signature or lacks a claim"))?
-                .claims;
-        // RFC 8725 §3.8 and §3.9.
-        if claims.iss != expected.issuer {
-            return Err(Rejection::Invalid("is from another issuer"));
-        }
-        if claims.aud != expected.audience {
-            return Err(Rejection::Invalid("is for another audience"));
-        }
-        if nbf.is_some_and(|nbf| nbf > now.saturating_add(expected.leeway_seconds)) {
-            return Err(Rejection::Invalid("is not valid yet"));
-        }
-        if now >= claims.exp.saturating_add(expected.leeway_seconds) {
-            return Err(Rejection::Expired);
-        }
-        let email_verified = rest.remove("email_verified").is_some_and(|flag| flag == true);
-        let login = Login { amr: amr.unwrap_or_default(), auth_time, checked_at: now };
-        Ok(Access { claims, email_verified, login, custom: CustomClaims(rest) })
+        let decoded = jsonwebtoken::decode(token, &key.key, &key.signature_only);
+        decoded.map(|data| data.claims).map_err(|_| UNREADABLE)
     }
 
     fn key_for(&self, token: &str) -> Result<&PublicKey, Rejection> {
@@ -162,18 +158,6 @@ impl KeySet {
         let key = self.0.iter().find(|key| key.id == id);
         key.ok_or(Rejection::UnknownKey)
     }
-}
-
-#[derive(Deserialize)]
-struct Payload {
-    #[serde(flatten)]
-    claims: Claims,
-    nbf: Option<u64>,
-    amr: Option<Vec<String>>,
-    auth_time: Option<u64>,
-    /// The claims that the fields above have not taken. This field must come last.
-    #[serde(flatten)]
-    rest: Map<String, Value>,
 }
 
 #[derive(Debug)]

@@ -14,7 +14,7 @@ pub struct Claims {
     pub aud: String,
     /// The user's id.
     pub sub: String,
-    /// The client's id. Pawl serves one application, so this is the same as the audience.
+    /// The OAuth client's id. In a session's token, this is the same as the audience.
     pub client_id: String,
     /// When the token was issued, in seconds since the epoch.
     pub iat: u64,
@@ -22,8 +22,14 @@ pub struct Claims {
     pub exp: u64,
     /// The token's own id.
     pub jti: String,
-    /// The session's id.
+    /// The session's id, or the grant's in an OAuth client's token.
     pub sid: String,
     /// The user's role when the token was issued.
     pub role: String,
+}
+
+impl Claims {
+    pub(crate) fn oauth_client(&self) -> Option<&str> {
+        (self.client_id != self.aud).then_some(&self.client_id)
+    }
 }

@@ -5,17 +5,18 @@ use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::time::Duration;
 
-use http::{Request, Response};
+use http::{Extensions, Request, Response};
 use tower::{Layer, Service};
 
-use crate::{Access, Claims, Login, Refusal, Rejection, Verifier};
+use crate::{Access, Claims, Login, Principal, Refusal, Rejection, Verifier};
 
-type Answer<B, E> = Pin<Box<dyn Future<Output = Result<Response<B>, E>> + Send>>;
+pub(crate) type Answer<B, E> = Pin<Box<dyn Future<Output = Result<Response<B>, E>> + Send>>;
 
 /// The service that the [`Verifier`] layer makes. It passes on only requests with a valid token.
 ///
-/// It puts the token's [`Claims`], [`Login`] and [`CustomClaims`](crate::CustomClaims) in the
-/// request's extensions, both separately and together as an [`Access`].
+/// It puts the token's [`Claims`], [`Login`], [`CustomClaims`](crate::CustomClaims) and
+/// [`Scopes`](crate::Scopes) in the request's extensions, both separately and together as an
+/// [`Access`] and a [`Principal`].
 #[derive(Clone, Debug)]
 pub struct Verified<S> {
     verifier: Verifier,
@@ -51,11 +52,7 @@ where
         Box::pin(async move {
             match verifier.verify_request(request.method(), request.headers()).await {
                 Ok(access) => {
-                    let Access { claims, login, custom, .. } = access.clone();
-                    request.extensions_mut().insert(claims);
-                    request.extensions_mut().insert(login);
-                    request.extensions_mut().insert(custom);
-                    request.extensions_mut().insert(access);
+                    insert(request.extensions_mut(), Principal::User(access));
                     inner.call(request).await
                 }
                 Err(refusal) => Ok(refusal.into_response()),
@@ -111,7 +108,7 @@ where
                 return Box::pin(self.inner.call(request));
             }
             Some(_) => Refusal::Role,
-            None => Refusal::Token(Rejection::Missing),
+            None => without_user(request.extensions()),
         };
         Box::pin(async { Ok(refusal.into_response()) })
     }
@@ -173,7 +170,7 @@ where
 
     fn call(&mut self, request: Request<In>) -> Self::Future {
         let refusal = match (request.extensions().get::<Login>(), self.demand) {
-            (None, _) => Refusal::Token(Rejection::Missing),
+            (None, _) => without_user(request.extensions()),
             (Some(login), Demand::TwoFactors) if !login.has_two_factors() => Refusal::TwoFactors,
             (Some(login), Demand::Within(age)) if !login.is_within(age) => Refusal::RecentLogin,
             (Some(_), Demand::TwoFactors | Demand::Within(_)) => {
@@ -181,5 +178,26 @@ where
             }
         };
         Box::pin(async { Ok(refusal.into_response()) })
+    }
+}
+
+/// Gives a request what its token says. Only a user's token yields the types that stand for a user.
+pub(crate) fn insert(extensions: &mut Extensions, principal: Principal) {
+    if let Principal::User(access) = &principal {
+        let Access { claims, login, custom, .. } = access.clone();
+        extensions.insert(claims);
+        extensions.insert(login);
+        extensions.insert(custom);
+        extensions.insert(access.clone());
+    }
+    extensions.insert(principal.scopes().clone());
+    extensions.insert(principal);
+}
+
+/// Returns why a layer that judges users refuses a request that has none.
+fn without_user(extensions: &Extensions) -> Refusal {
+    match extensions.get::<Principal>() {
+        Some(_) => Refusal::Client,
+        None => Rejection::Missing.into(),
     }
 }

@@ -36,6 +36,16 @@ pub enum Refusal {
         "Requests from this origin may not use the access cookie. List it, or send a Bearer token."
     )]
     Origin,
+    /// 403: the token is valid, but lacks a scope.
+    #[error("This needs a client's token with the scope `{needed}`.")]
+    Scope {
+        /// All the scopes that the request needs, with spaces between them.
+        needed: String,
+    },
+    /// 403: the token is valid, but it is a third party's or a machine's, and the request is not
+    /// open to those.
+    #[error("This is not open to this kind of client.")]
+    Client,
 }
 
 impl Refusal {
@@ -48,37 +58,54 @@ impl Refusal {
             Self::TwoFactors => "TWO_FACTORS_REQUIRED",
             Self::RecentLogin => "RECENT_LOGIN_REQUIRED",
             Self::Origin => "ORIGIN_NOT_ALLOWED",
+            Self::Scope { .. } => "SCOPE_REQUIRED",
+            Self::Client => "CLIENT_NOT_ALLOWED",
         }
+    }
+
+    /// Returns the `WWW-Authenticate` value of the response (RFC 6750 §3), if it has one.
+    pub fn challenge(&self) -> Option<String> {
+        const INSUFFICIENT_SCOPE: &str = "Bearer error=\"insufficient_scope\"";
+        let is_quotable = |byte| matches!(byte, b' ' | b'!' | b'#'..=b'[' | b']'..=b'~');
+        Some(match self {
+            Self::Token(rejection) => rejection.challenge().to_owned(),
+            Self::Scope { needed } if needed.bytes().all(is_quotable) => {
+                format!("{INSUFFICIENT_SCOPE}, scope=\"{needed}\"")
+            }
+            Self::Role | Self::Scope { .. } | Self::Client => INSUFFICIENT_SCOPE.to_owned(),
+            // RFC 9470 §3 names this error, but uses 401. That would make a client refresh, which
+            // cannot help.
+            Self::TwoFactors | Self::RecentLogin => {
+                "Bearer error=\"insufficient_user_authentication\"".to_owned()
+            }
+            Self::Unavailable { .. } | Self::Origin => return None,
+        })
     }
 
     /// Makes a response with the JSON body `{error, code}`. The refusal itself is put in the
     /// response's extensions, so that an outer layer can log it.
     #[cfg(feature = "layer")]
     pub fn into_response<B: From<String>>(self) -> Response<B> {
-        let (status, name, value) = match self {
-            Self::Token(rejection) => {
-                (StatusCode::UNAUTHORIZED, WWW_AUTHENTICATE, rejection.challenge())
-            }
-            Self::Role => {
-                (StatusCode::FORBIDDEN, WWW_AUTHENTICATE, "Bearer error=\"insufficient_scope\"")
-            }
-            Self::Unavailable { .. } => (StatusCode::SERVICE_UNAVAILABLE, RETRY_AFTER, "5"),
-            // RFC 9470 §3 names this error, but uses 401. That would make a client refresh, which
-            // cannot help.
-            Self::TwoFactors | Self::RecentLogin => (
-                StatusCode::FORBIDDEN,
-                WWW_AUTHENTICATE,
-                "Bearer error=\"insufficient_user_authentication\"",
-            ),
-            Self::Origin => (StatusCode::FORBIDDEN, VARY, "Origin"),
+        let (status, header) = match self {
+            Self::Token(_) => (StatusCode::UNAUTHORIZED, None),
+            Self::Unavailable { .. } => (StatusCode::SERVICE_UNAVAILABLE, Some((RETRY_AFTER, "5"))),
+            Self::Origin => (StatusCode::FORBIDDEN, Some((VARY, "Origin"))),
+            Self::Role
+            | Self::TwoFactors
+            | Self::RecentLogin
+            | Self::Scope { .. }
+            | Self::Client => (StatusCode::FORBIDDEN, None),
         };
         let body = serde_json::json!({ "error": self.to_string(), "code": self.code() });
         let mut response = Response::new(body.to_string().into());
         *response.status_mut() = status;
-        for (name, value) in
-            [(name, value), (CONTENT_TYPE, "application/json"), (CACHE_CONTROL, "no-store")]
-        {
-            response.headers_mut().insert(name, HeaderValue::from_static(value));
+        let headers = response.headers_mut();
+        if let Some(Ok(challenge)) = self.challenge().map(HeaderValue::try_from) {
+            headers.insert(WWW_AUTHENTICATE, challenge);
+        }
+        let usual = [(CONTENT_TYPE, "application/json"), (CACHE_CONTROL, "no-store")];
+        for (name, value) in header.into_iter().chain(usual) {
+            headers.insert(name, HeaderValue::from_static(value));
         }
         response.extensions_mut().insert(self);
         response

@@ -9,7 +9,8 @@ use http::{HeaderMap, Method};
 use crate::cache::{Cache, Clock};
 use crate::fetch::Endpoint;
 use crate::{
-    Access, AllowedOrigin, Claims, CookiePolicy, Expected, Login, Refusal, Rejection, RequestHead,
+    Access, AllowedOrigin, Claims, CookiePolicy, Expected, KeySet, Login, Principal, Refusal,
+    Rejection, RequestHead,
 };
 
 /// Verifies tokens against the public keys of one Pawl. Clones of a verifier share one cache of
@@ -21,6 +22,8 @@ struct Shared {
     settings: Builder,
     cache: Arc<Cache>,
 }
+
+type Check<T> = fn(&KeySet, &str, Expected<'_>, u64) -> Result<T, Rejection>;
 
 /// The settings of a [`Verifier`].
 pub struct Builder {
@@ -75,6 +78,22 @@ impl Verifier {
         method: &Method,
         headers: &HeaderMap,
     ) -> Result<Access, Refusal> {
+        self.verify_all(&self.token_in(method, headers)?).await
+    }
+
+    /// Verifies a token like [`Self::verify`], and returns everything that it says, including the
+    /// custom claims and the scopes.
+    pub async fn verify_all(&self, token: &str) -> Result<Access, Refusal> {
+        self.verify_by(KeySet::check_all, token).await
+    }
+
+    /// Verifies a token like [`Self::verify_all`], but also accepts a third party's or a machine's.
+    /// Those exist only for a resource, so set that as [the audience](Builder::audience).
+    pub async fn verify_principal(&self, token: &str) -> Result<Principal, Refusal> {
+        self.verify_by(KeySet::check_principal, token).await
+    }
+
+    pub(crate) fn token_in(&self, method: &Method, headers: &HeaderMap) -> Result<String, Refusal> {
         // `HeaderValue::to_str` refuses the UTF-8 that other apps put in their cookies.
         let texts =
             headers.iter().map(|(name, value)| (name, String::from_utf8_lossy(value.as_bytes())));
@@ -83,30 +102,29 @@ impl Verifier {
             method.as_str(),
             texts.iter().map(|(name, value)| (name.as_str(), &**value)),
         );
-        self.verify_all(head.access_token(self.0.settings.cookie.as_ref())?).await
+        head.access_token(self.0.settings.cookie.as_ref()).map(str::to_owned)
     }
 
-    /// Verifies a token like [`Self::verify`], and returns everything that it says, including the
-    /// custom claims.
-    pub async fn verify_all(&self, token: &str) -> Result<Access, Refusal> {
+    /// Runs `check` with the cached keys, and fetches them if they are old or lack the token's key.
+    async fn verify_by<T>(&self, check: Check<T>, token: &str) -> Result<T, Refusal> {
         let Builder { issuer, audience, leeway_seconds, clock, .. } = &self.0.settings;
         let expected = Expected { issuer, audience, leeway_seconds: *leeway_seconds };
         let cache = &self.0.cache;
         let cached = cache.cached();
         let now = clock();
-        match cached.keys.check_all(token, expected, now) {
+        match check(&cached.keys, token, expected, now) {
             Err(Rejection::UnknownKey) => {}
             Ok(_) if !cached.is_usable(now) => {}
             Ok(_) if !cached.is_fresh(now) => {
                 cache.renew().await;
-                return Ok(cache.cached().keys.check_all(token, expected, clock())?);
+                return Ok(check(&cache.cached().keys, token, expected, clock())?);
             }
             outcome => return Ok(outcome?),
         }
         let cached = cache.latest().await;
         let now = clock();
         let unavailable = |cause: &str| Err(Refusal::Unavailable { cause: cause.to_owned() });
-        match (cached.keys.check_all(token, expected, now), cached.failure.as_deref()) {
+        match (check(&cached.keys, token, expected, now), cached.failure.as_deref()) {
             (_, cause) if !cached.is_usable(now) => {
                 unavailable(cause.unwrap_or("the keys are too old"))
             }
@@ -117,8 +135,8 @@ impl Verifier {
 }
 
 impl Builder {
-    /// Sets the audience that tokens must have. It must be the same as Pawl's `PAWL_AUDIENCE`. The
-    /// default is `pawl`.
+    /// Sets the audience that tokens must have. It is Pawl's `PAWL_AUDIENCE`, whose default is
+    /// `pawl`. An API that is registered as a resource sets that resource's URL instead.
     pub fn audience(self, audience: &str) -> Self {
         Self { audience: audience.to_owned(), ..self }
     }

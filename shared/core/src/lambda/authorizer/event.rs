@@ -29,6 +29,8 @@ pub(super) struct Event {
     multi_value_headers: Map<Vec<String>>,
     /// Payload 2.0 moves the cookies out of the headers.
     cookies: Option<Vec<String>>,
+    /// Every event may have these, except a REST API's `TOKEN` events.
+    stage_variables: Map<String>,
 }
 
 impl Event {
@@ -63,6 +65,11 @@ impl Event {
             Value::Array(sources) => sources.iter().any(is_given),
             source => is_given(source),
         }
+    }
+
+    pub fn stage_variables(&self) -> impl Iterator<Item = (&str, &str)> {
+        let all = self.stage_variables.iter().flatten();
+        all.filter_map(|(name, value)| Some((name.as_str(), value.as_deref()?)))
     }
 
     /// Every header. The event's `headers` has only a name's last value, and `multiValueHeaders` has all.

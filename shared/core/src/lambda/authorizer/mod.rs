@@ -1,6 +1,9 @@
-//! The Lambda authorizer for an app's own HTTP, REST and WebSocket APIs. It checks that the session is live.
+//! The Lambda authorizer for an app's own HTTP, REST and WebSocket APIs. It checks that the session or
+//! the grant is live.
 
+mod demands;
 mod event;
+mod principal;
 mod response;
 
 use std::process::ExitCode;
@@ -8,20 +11,21 @@ use std::process::ExitCode;
 use futures_util::FutureExt;
 use lambda_http::lambda_runtime::{self, Diagnostic};
 use lambda_http::{LambdaEvent, service_fn};
-use pawl_verify::{Claims, CookiePolicy, Rejection};
+use pawl_verify::CookiePolicy;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
+use self::demands::Demands;
 use self::event::Event;
+use self::principal::Principal;
 use crate::error::Error;
 use crate::flows::Call;
-use crate::flows::access::{Bearer, Caller};
 use crate::service::{Needs, Service};
-use crate::settings::Reader;
+use crate::settings::{Reader, RegistryCache, Section};
 
 pub const NEEDS: Needs = Needs { access_secret: true, ..Needs::TABLE };
 pub(crate) const NAME: &str = "authorizer";
-pub(crate) const SETTINGS: &[Reader] = &[];
+pub(crate) const SETTINGS: &[Reader] = &[RegistryCache::READER];
 
 /// Why an invocation fails. `Display` gives its `errorMessage`.
 #[derive(Clone, Copy, Debug, Eq, PartialEq, thiserror::Error)]
@@ -49,7 +53,8 @@ pub fn serve() -> ExitCode {
     })
 }
 
-/// Answers one event. A bad token gets a 401, which makes a client refresh. A bad origin gets a 403.
+/// Answers one event. A bad token gets a 401, which makes a client refresh. A bad origin, a
+/// missing scope or the wrong kind of client gets a 403.
 pub async fn authorize(service: &Service, json: &str) -> Result<Value, Refusal> {
     let Some(event) = serde_json::from_str(json).ok().filter(Event::is_for_authorizer) else {
         // The answer to a ping allows nothing.
@@ -58,11 +63,11 @@ pub async fn authorize(service: &Service, json: &str) -> Result<Value, Refusal> 
     let token = match event.head().access_token(cookie_policy(service, &event).as_ref()) {
         Ok(token) => token,
         Err(pawl_verify::Refusal::Token(_)) => return response::unauthorized(&event),
-        Err(refusal) => return Ok(response::forbid(&event, refusal.code())),
+        Err(refusal) => return Ok(response::forbid(&event, &refusal)),
     };
     let call = Call::read_only(service).in_function(NAME);
-    match check(&call, token).boxed().await {
-        Ok((caller, expires_at)) => Ok(response::allow(&event, &caller, expires_at)),
+    match judge(&call, &event, token).boxed().await {
+        Ok(answer) => Ok(answer),
         Err(error @ Error::Unavailable(_)) => {
             call.audit_error(&error);
             Err(Refusal::Unavailable)
@@ -79,12 +84,12 @@ fn cookie_policy(service: &Service, event: &Event) -> Option<CookiePolicy> {
     Some(CookiePolicy::new(cookie.name(), &settings.issuer, settings.listed_origins()))
 }
 
-/// Returns the caller, and the time at which their token expires.
-async fn check(call: &Call<'_>, token: &str) -> Result<(Caller, u64), Error> {
-    let bearer = Bearer::check_for(call, token, &call.settings.audience).await?;
-    let caller = bearer.into_caller(call).await?;
-    // The signature has been checked above.
-    let Claims { exp, .. } = jsonwebtoken::dangerous::insecure_decode_claims(token)
-        .map_err(|_| Rejection::Invalid("lacks a claim"))?;
-    Ok((caller, exp))
+/// Returns the answer for a valid token, which is a 403 if the API demands more.
+async fn judge(call: &Call<'_>, event: &Event, token: &str) -> Result<Value, Error> {
+    let demands = Demands::of(event)?;
+    let principal = Principal::check(call, token, demands.resource).await?;
+    Ok(match demands.check(&principal) {
+        Ok(()) => response::allow(event, &principal),
+        Err(refusal) => response::forbid(event, &refusal),
+    })
 }

@@ -4,30 +4,46 @@ use serde_json::{Value, json};
 
 use super::Refusal;
 use super::event::Event;
-use crate::flows::access::Caller;
+use super::principal::{Kind, Principal};
 
 /// The gateway refuses a longer `Resource`, though a request's own ARN may have 1,600 bytes.
 const MAX_RESOURCE_BYTES: usize = 512;
 
 /// Allows the request. The context holds only scalars, because a REST or WebSocket API takes nothing else.
-pub(super) fn allow(event: &Event, caller: &Caller, expires_at: u64) -> Value {
-    let user = caller.user();
-    let context = json!({
-        "userId": user.id.as_str(),
-        "role": user.role.as_str(),
-        "sessionId": caller.session().to_string(),
-        "amr": caller.auth_methods().amr().join(" "),
-        "auth_time": caller.auth_methods().auth_time(caller.session()),
-        "exp": expires_at,
+///
+/// As in its token, a third party gets neither the user's role nor their custom claims.
+pub(super) fn allow(event: &Event, principal: &Principal) -> Value {
+    let mut context = json!({ "exp": principal.expires_at });
+    if let Some(client) = &principal.client {
+        context["clientId"] = client.id.as_str().into();
+        context["clientKind"] = client.kind.as_str().into();
+        context["scope"] = principal.scopes.to_string().into();
+    }
+    let Some(user) = &principal.user else {
+        // An API may take `principalId` for a user's id, and a user may have a machine's id.
+        return answer(event, Some("machine"), context);
+    };
+    let user_id = user.account.user.id.as_str();
+    context["userId"] = user_id.into();
+    context["sessionId"] = user.sid.as_str().into();
+    context["amr"] = user.auth_methods.amr().join(" ").into();
+    context["auth_time"] = user.auth_time.into();
+    if principal.client_kind() != Some(Kind::ThirdParty) {
+        context["role"] = user.account.user.role.as_str().into();
         // The gateway keeps `claims` for its own Cognito and JWT authorizers.
-        "customClaims": caller.account().claims.to_json(),
-    });
-    answer(event, Some(user.id.as_str()), context)
+        context["customClaims"] = user.account.claims.to_json().into();
+    }
+    answer(event, Some(user_id), context)
 }
 
-/// Refuses with a 403, so the client does not refresh. A gateway response or a log can show the code.
-pub(super) fn forbid(event: &Event, code: &str) -> Value {
-    answer(event, None, json!({ "code": code }))
+/// Refuses with a 403, so the client does not refresh. A gateway response or a log can show the code
+/// and the challenge.
+pub(super) fn forbid(event: &Event, refusal: &pawl_verify::Refusal) -> Value {
+    let mut context = json!({ "code": refusal.code() });
+    if let Some(challenge) = refusal.challenge() {
+        context["challenge"] = challenge.into();
+    }
+    answer(event, None, context)
 }
 
 /// Refuses with a 401, which makes a client refresh. An HTTP API expects the word "Unauthorized" as a
@@ -39,11 +55,11 @@ pub(super) fn unauthorized(event: &Event) -> Result<Value, Refusal> {
     }
 }
 
-fn answer(event: &Event, allowed_user: Option<&str>, context: Value) -> Value {
+fn answer(event: &Event, allowed: Option<&str>, context: Value) -> Value {
     let Some(arn) = &event.method_arn else {
-        return json!({ "isAuthorized": allowed_user.is_some(), "context": context });
+        return json!({ "isAuthorized": allowed.is_some(), "context": context });
     };
-    let (principal, effect) = allowed_user.map_or(("anonymous", "Deny"), |user| (user, "Allow"));
+    let (principal, effect) = allowed.map_or(("anonymous", "Deny"), |id| (id, "Allow"));
     json!({
         "principalId": principal,
         "policyDocument": {
