@@ -3,6 +3,7 @@
 mod accounts;
 mod audit;
 mod backoff;
+mod clients;
 mod error;
 mod events;
 mod hash_keys;
@@ -16,6 +17,7 @@ mod output;
 mod parse;
 mod private_file;
 mod providers;
+mod resources;
 pub mod serve;
 mod sessions;
 mod spreadsheet;
@@ -51,6 +53,8 @@ enum Command {
     Mail(mail::Mail),
     Events(events::Events),
     Providers(providers::Providers),
+    Clients(clients::Clients),
+    Resources(resources::Resources),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(pawl completions bash)")]
     Completions {
@@ -68,6 +72,8 @@ impl Cli {
             Command::Mail(mail) => mail.run().await,
             Command::Events(events) => events.run().await,
             Command::Providers(providers) => providers.run().await,
+            Command::Clients(clients) => clients.run().await,
+            Command::Resources(resources) => resources.run().await,
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Self::command(), "pawl", &mut script);

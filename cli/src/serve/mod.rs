@@ -75,6 +75,7 @@ impl Serve {
             // Safari drops `Secure` cookies on localhost.
             .set_default(COOKIE_SECURE, "false");
         let service = Arc::new(target.start(Needs::ALL, World::default()).await?);
+        target.save_token_names(&service.settings)?;
         // The wording must know whether the team chose the languages. If not, a wording in one
         // language is meant for every mail.
         target.remove_default(PAWL_LANGUAGES.name);

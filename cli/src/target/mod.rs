@@ -6,6 +6,7 @@ mod embedded;
 mod folder;
 mod http_client;
 mod log_group;
+mod oauth;
 mod stack;
 
 use std::collections::HashMap;

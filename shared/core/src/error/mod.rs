@@ -219,7 +219,7 @@ declare_errors! {
         ProviderDeclined,
     }
 
-    /// There is no such route, user, session, passkey or provider.
+    /// There is no such route, user, session, passkey, provider, client or resource.
     NOT_FOUND = NOT_FOUND {
         #[error("There is no such {0}.")]
         NotFound(&'static str),
@@ -238,10 +238,12 @@ declare_errors! {
         EmailTaken,
     }
 
-    /// Another user already has this id.
+    /// Another user already has this id, or a resource with this URI is already registered.
     ID_TAKEN = CONFLICT {
         #[error("Another user has this id.")]
         IdTaken,
+        #[error("A resource with this URI is already registered.")]
+        ResourceTaken,
     }
 
     /// An account already has the email that the provider gave. The user must log in to that

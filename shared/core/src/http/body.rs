@@ -61,6 +61,11 @@ impl Body {
         self.0.keys().map(String::as_str)
     }
 
+    #[cfg(feature = "set-password")]
+    pub fn into_fields(self) -> Map<String, Value> {
+        self.0
+    }
+
     /// The value of a field. `null` counts as absent.
     pub fn value(&self, name: &str) -> Option<&Value> {
         self.0.get(name).filter(|value| !value.is_null())

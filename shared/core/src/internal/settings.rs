@@ -5,8 +5,8 @@ use crate::capabilities::FUNCTIONS;
 use crate::service::{Needs, Service, StartError, World};
 pub use crate::settings::catalog::{Entry, OnStack};
 pub use crate::settings::declared::{
-    PAWL_EMAIL_CODE_SECRET, PAWL_EVENT_BUS, PAWL_ID_TOKEN_SECRET, PAWL_LANGUAGES, PAWL_MAIL_FROM,
-    PAWL_MAIL_WORDING, PAWL_OAUTH, PAWL_SMTP_URL, PAWL_WEBHOOK_URL, catalog,
+    PAWL_AUDIENCE, PAWL_EMAIL_CODE_SECRET, PAWL_EVENT_BUS, PAWL_ID_TOKEN_SECRET, PAWL_LANGUAGES,
+    PAWL_MAIL_FROM, PAWL_MAIL_WORDING, PAWL_OAUTH, PAWL_SMTP_URL, PAWL_WEBHOOK_URL, catalog,
 };
 use crate::settings::{ALL_SECTIONS, PageSettings, Variables};
 

@@ -12,6 +12,8 @@ mod give;
 pub(crate) mod id_keys;
 pub(crate) mod introspect;
 pub(crate) mod logout;
+#[cfg(feature = "set-password")]
+pub(crate) mod operator;
 pub(crate) mod registry;
 pub(crate) mod revoke;
 pub(crate) mod token;

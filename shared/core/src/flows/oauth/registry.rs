@@ -124,6 +124,15 @@ pub(crate) async fn resources(call: &Call<'_>) -> Result<Arc<Vec<Resource>>, Out
     }
 }
 
+/// Empties this instance's cache, so that it sees its own change at once.
+#[cfg(feature = "set-password")]
+pub(in crate::flows) fn clear_cache(call: &Call<'_>) -> Result<(), Outage> {
+    let cache = call.section::<RegistryCache>()?;
+    lock(&cache.clients).clear();
+    *lock(&cache.resources) = None;
+    Ok(())
+}
+
 fn cached_resources(call: &Call<'_>) -> Result<Option<Arc<Vec<Resource>>>, Outage> {
     let cache = lock(&call.section::<RegistryCache>()?.resources);
     Ok(cache.as_ref().and_then(|cached| if_fresh(call, cached)))

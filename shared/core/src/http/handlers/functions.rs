@@ -157,8 +157,13 @@ pub(crate) struct Admin;
 impl Handler for Admin {
     const NEEDS: Needs = Needs::ALL;
     const ACTIONS: &'static [&'static [Action]] = &[actions!(Selection::Of(Function::Admin))];
-    const SETTINGS: &'static [Reader] =
-        &[AppSettings::READER, MailSwitch::READER, PwnedSettings::READER, TokenClaims::READER];
+    const SETTINGS: &'static [Reader] = &[
+        AppSettings::READER,
+        MailSwitch::READER,
+        PwnedSettings::READER,
+        RegistryCache::READER,
+        TokenClaims::READER,
+    ];
 }
 
 #[derive(Debug)]

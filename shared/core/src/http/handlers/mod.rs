@@ -4,7 +4,7 @@
 
 mod action;
 #[cfg(feature = "set-password")]
-mod admin;
+pub(crate) mod admin;
 mod common;
 mod discovery;
 #[cfg(feature = "set-password")]

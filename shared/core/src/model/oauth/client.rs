@@ -13,8 +13,17 @@ use crate::time::Timestamp;
 pub struct Client {
     pub id: String,
     pub metadata: ClientMetadata,
-    /// The digests of the client's secrets, oldest first. It has two during a rotation.
-    pub secrets: Vec<Digest>,
+    /// The client's secrets, oldest first. It has two during a rotation.
+    pub secrets: Vec<StoredSecret>,
+    pub created_at: Timestamp,
+}
+
+/// What Pawl keeps of a client's secret.
+#[derive(Clone, Debug)]
+pub struct StoredSecret {
+    /// The secret's first characters, by which an operator can tell which secret an app has.
+    pub id: String,
+    pub digest: Digest,
     pub created_at: Timestamp,
 }
 
@@ -90,7 +99,8 @@ impl Client {
     }
 
     pub fn has_secret(&self, secret: &str) -> bool {
-        self.secrets.contains(&Digest::of(secret))
+        let digest = Digest::of(secret);
+        self.secrets.iter().any(|stored| stored.digest == digest)
     }
 
     pub(crate) fn grace(&self) -> Duration {

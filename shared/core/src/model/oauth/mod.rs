@@ -7,7 +7,9 @@ mod request;
 mod resource;
 mod scopes;
 
-pub use client::{ApplicationType, AuthMethod, Client, ClientKey, ClientMetadata, GrantType};
+pub use client::{
+    ApplicationType, AuthMethod, Client, ClientKey, ClientMetadata, GrantType, StoredSecret,
+};
 pub(crate) use device::{DeviceRequest, DeviceState, UserCode};
 pub(crate) use grant::{Consent, Grant, GrantEnding, GrantId, GrantTarget, LogoutNotice, Reach};
 pub(crate) use request::{AuthorizationRequest, Permission, ResponseTarget};

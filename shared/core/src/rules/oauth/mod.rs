@@ -6,4 +6,6 @@ pub(crate) mod parameters;
 pub(crate) mod permission;
 pub(crate) mod pkce;
 pub(crate) mod redirect;
+#[cfg(feature = "set-password")]
+pub(crate) mod registration;
 pub(crate) mod request;

@@ -16,6 +16,11 @@ pub(crate) fn is_on_device(uri: &str) -> bool {
     without_port(uri).is_some() || !(uri.starts_with("https://") || uri.starts_with("http://"))
 }
 
+#[cfg(feature = "set-password")]
+pub(super) fn is_loopback(uri: &str) -> bool {
+    without_port(uri).is_some()
+}
+
 /// Splits a loopback URI into the text before its port and the text after it.
 fn without_port(uri: &str) -> Option<(&'static str, &str)> {
     let (origin, rest) =

@@ -3,8 +3,9 @@
 use crate::error::Error;
 use crate::http::Request;
 use crate::http::body::{Body, invalid};
-use crate::http::spec::{Content, Described, Incoming, Parameter, RequestBody};
+use crate::http::spec::{Content, Described, Incoming, Object, Parameter, RequestBody, Unknown};
 use crate::model::UserId;
+use crate::rules::oauth::registration::Fields;
 
 pub(super) const ID_IN_PATH: Parameter = Parameter::path("id", UserId::SCHEMA)
     .described("The user's id, or `-` if the id is in the query.");
@@ -36,4 +37,11 @@ impl RequestBody for NoFields {
             None => Ok(Self),
         }
     }
+}
+
+/// Reads a body whose values a rule checks. It refuses any field that `object` does not declare.
+pub(super) fn known_fields(request: &Request, object: &Object) -> Result<Fields, Error> {
+    let body = Body::parse(request)?;
+    Unknown::Refuse.check(&body, object)?;
+    Ok(body.into_fields())
 }
