@@ -477,6 +477,22 @@ Conditions:
     - !Equals [!Ref HostedPages, "true"]
     - !And [!Condition HasMail, !Equals [!Ref LinkUrl, /ui/link]]
     - !And [!Condition HasProviders, !Equals [!Ref LoginUrl, /ui/login]]
+  # generated: conditions of settings
+  SetsSignupFields: !Not [!Equals [!Ref SignupFields, ""]]
+  SetsTermsUrl: !Not [!Equals [!Ref TermsUrl, ""]]
+  SetsPrivacyUrl: !Not [!Equals [!Ref PrivacyUrl, ""]]
+  SetsSignupDomains: !Not [!Equals [!Ref SignupDomains, ""]]
+  SetsSignupHookUrl: !Not [!Equals [!Ref SignupHookUrl, ""]]
+  SetsTokenClaims: !Not [!Equals [!Ref TokenClaims, ""]]
+  SetsGraceSeconds: !Not [!Equals [!Ref GraceSeconds, "10"]]
+  SetsReuseRevokes: !Not [!Equals [!Ref ReuseRevokes, "session"]]
+  SetsWebhookUrl: !Not [!Equals [!Ref WebhookUrl, ""]]
+  SetsWebhookSecretArn: !Not [!Equals [!Ref WebhookSecretArn, ""]]
+  SetsLanguages: !Not [!Equals [!Ref Languages, "en"]]
+  SetsPageWordsArn: !Not [!Equals [!Ref PageWordsArn, ""]]
+  SetsPageCssArn: !Not [!Equals [!Ref PageCssArn, ""]]
+  SetsWrongCodesPerEmail: !Not [!Equals [!Ref WrongCodesPerEmail, "20/3600"]]
+  # end generated: conditions of settings
 
 Globals:
   Function:
@@ -624,7 +640,7 @@ Resources:
               PAWL_COGNITO_REGION: !If [HasCognito, !Ref CognitoRegion, !Ref "AWS::NoValue"]
               PAWL_COGNITO_CLIENT_SECRET_ARN: !If [HasCognitoSecret, !Ref CognitoClientSecretArn, !Ref "AWS::NoValue"]
           # generated: variables of login
-          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
+          PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
           PAWL_FAILURES_PER_DEVICE: !Ref FailuresPerDevice
           # end generated: variables of login
   LoginRole:
@@ -679,9 +695,9 @@ Resources:
               PAWL_MAIL_FROM: &mailIsOn !If [HasMail, !Ref OutboxStream, ""]
               PAWL_EVENT_BUS: !If [HasEvents, !Ref OutboxStream, ""]
           # generated: variables of refresh
-          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
-          PAWL_GRACE_SECONDS: !Ref GraceSeconds
-          PAWL_REUSE_REVOKES: !Ref ReuseRevokes
+          PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
+          PAWL_GRACE_SECONDS: !If [SetsGraceSeconds, !Ref GraceSeconds, !Ref "AWS::NoValue"]
+          PAWL_REUSE_REVOKES: !If [SetsReuseRevokes, !Ref ReuseRevokes, !Ref "AWS::NoValue"]
           PAWL_REFRESHES_PER_MINUTE: !Ref RefreshesPerMinute
           # end generated: variables of refresh
   RefreshRole:
@@ -771,25 +787,25 @@ Resources:
         Variables:
           <<: [*tableAndBothSecrets, *toOutbox, *imported]
           PAWL_FACTOR_SECRET_ARN: &factorSecret !If [HasTotp, !Ref FactorSecret, ""]
-          PAWL_EMAIL_CODE_SECRET_ARN: &emailCodeSecret !If [HasEmailCodes, !Ref EmailCodeSecret, ""]
+          PAWL_EMAIL_CODE_SECRET_ARN: &emailCodeSecret !If [HasEmailCodes, !Ref EmailCodeSecret, !Ref "AWS::NoValue"]
           # generated: variables of account
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
           PAWL_PWNED_PASSWORDS: !Ref PwnedPasswords
           PAWL_PWNED_PASSWORDS_URL: !Ref PwnedPasswordsUrl
-          PAWL_TERMS_URL: !Ref TermsUrl
-          PAWL_SIGNUP_DOMAINS: !Ref SignupDomains
-          PAWL_SIGNUP_HOOK_URL: !Ref SignupHookUrl
-          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
-          PAWL_GRACE_SECONDS: !Ref GraceSeconds
-          PAWL_REUSE_REVOKES: !Ref ReuseRevokes
-          PAWL_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
+          PAWL_TERMS_URL: !If [SetsTermsUrl, !Ref TermsUrl, !Ref "AWS::NoValue"]
+          PAWL_SIGNUP_DOMAINS: !If [SetsSignupDomains, !Ref SignupDomains, !Ref "AWS::NoValue"]
+          PAWL_SIGNUP_HOOK_URL: !If [SetsSignupHookUrl, !Ref SignupHookUrl, !Ref "AWS::NoValue"]
+          PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
+          PAWL_GRACE_SECONDS: !If [SetsGraceSeconds, !Ref GraceSeconds, !Ref "AWS::NoValue"]
+          PAWL_REUSE_REVOKES: !If [SetsReuseRevokes, !Ref ReuseRevokes, !Ref "AWS::NoValue"]
+          PAWL_WEBHOOK_SECRET_ARN: !If [SetsWebhookSecretArn, !Ref WebhookSecretArn, !Ref "AWS::NoValue"]
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
           PAWL_PASSKEY_RP_ID: !Ref PasskeyRpId
           PAWL_PROVIDERS_ARN: !Ref ProvidersArn
           PAWL_WRONG_CODES_PER_USER: !Ref WrongCodesPerUser
-          PAWL_WRONG_CODES_PER_EMAIL: !Ref WrongCodesPerEmail
+          PAWL_WRONG_CODES_PER_EMAIL: !If [SetsWrongCodesPerEmail, !Ref WrongCodesPerEmail, !Ref "AWS::NoValue"]
           PAWL_MAILS_PER_ADDRESS: !Ref MailsPerAddress
           # end generated: variables of account
   AccountRole:
@@ -883,11 +899,11 @@ Resources:
           <<: [*tableAndBothSecrets, *toOutbox]
           # generated: variables of providers
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
-          PAWL_TERMS_URL: !Ref TermsUrl
-          PAWL_SIGNUP_DOMAINS: !Ref SignupDomains
-          PAWL_SIGNUP_HOOK_URL: !Ref SignupHookUrl
-          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
-          PAWL_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
+          PAWL_TERMS_URL: !If [SetsTermsUrl, !Ref TermsUrl, !Ref "AWS::NoValue"]
+          PAWL_SIGNUP_DOMAINS: !If [SetsSignupDomains, !Ref SignupDomains, !Ref "AWS::NoValue"]
+          PAWL_SIGNUP_HOOK_URL: !If [SetsSignupHookUrl, !Ref SignupHookUrl, !Ref "AWS::NoValue"]
+          PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
+          PAWL_WEBHOOK_SECRET_ARN: !If [SetsWebhookSecretArn, !Ref WebhookSecretArn, !Ref "AWS::NoValue"]
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
@@ -944,7 +960,7 @@ Resources:
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
           PAWL_PWNED_PASSWORDS: !Ref PwnedPasswords
           PAWL_PWNED_PASSWORDS_URL: !Ref PwnedPasswordsUrl
-          PAWL_TOKEN_CLAIMS: !Ref TokenClaims
+          PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
           # end generated: variables of admin
@@ -1028,17 +1044,17 @@ Resources:
           PAWL_PROXY_SECRET: ""
           # generated: variables of pages
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
-          PAWL_SIGNUP_FIELDS: !Ref SignupFields
-          PAWL_TERMS_URL: !Ref TermsUrl
-          PAWL_PRIVACY_URL: !Ref PrivacyUrl
-          PAWL_LANGUAGES: !Ref Languages
+          PAWL_SIGNUP_FIELDS: !If [SetsSignupFields, !Ref SignupFields, !Ref "AWS::NoValue"]
+          PAWL_TERMS_URL: !If [SetsTermsUrl, !Ref TermsUrl, !Ref "AWS::NoValue"]
+          PAWL_PRIVACY_URL: !If [SetsPrivacyUrl, !Ref PrivacyUrl, !Ref "AWS::NoValue"]
+          PAWL_LANGUAGES: !If [SetsLanguages, !Ref Languages, !Ref "AWS::NoValue"]
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
           PAWL_LOGO_URL: !Ref LogoUrl
           PAWL_ACCENT_COLOR: !Ref AccentColor
-          PAWL_PAGE_WORDS_ARN: !Ref PageWordsArn
-          PAWL_PAGE_CSS_ARN: !Ref PageCssArn
+          PAWL_PAGE_WORDS_ARN: !If [SetsPageWordsArn, !Ref PageWordsArn, !Ref "AWS::NoValue"]
+          PAWL_PAGE_CSS_ARN: !If [SetsPageCssArn, !Ref PageCssArn, !Ref "AWS::NoValue"]
           PAWL_PASSKEY_RP_ID: !Ref PasskeyRpId
           PAWL_PROVIDERS_ARN: !Ref ProvidersArn
           PAWL_WRONG_CODES_PER_USER: !Ref WrongCodesPerUser
@@ -1106,18 +1122,18 @@ Resources:
           PAWL_PROXY_SECRET: ""
           # generated: variables of outbox
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
-          PAWL_WEBHOOK_URL: !Ref WebhookUrl
-          PAWL_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
+          PAWL_WEBHOOK_URL: !If [SetsWebhookUrl, !Ref WebhookUrl, !Ref "AWS::NoValue"]
+          PAWL_WEBHOOK_SECRET_ARN: !If [SetsWebhookSecretArn, !Ref WebhookSecretArn, !Ref "AWS::NoValue"]
           PAWL_SMTP_URL_ARN: !Ref SmtpUrlArn
           PAWL_MAIL_WORDING_ARN: !Ref MailWordingArn
-          PAWL_LANGUAGES: !Ref Languages
+          PAWL_LANGUAGES: !If [SetsLanguages, !Ref Languages, !Ref "AWS::NoValue"]
           PAWL_EMAIL_LOGIN: !Ref EmailLogin
           PAWL_LINK_URL: !Ref LinkUrl
           PAWL_APP_NAME: !Ref AppName
           PAWL_APP_URL: !Ref AppUrl
           PAWL_LOGO_URL: !Ref LogoUrl
           PAWL_ACCENT_COLOR: !Ref AccentColor
-          PAWL_WRONG_CODES_PER_EMAIL: !Ref WrongCodesPerEmail
+          PAWL_WRONG_CODES_PER_EMAIL: !If [SetsWrongCodesPerEmail, !Ref WrongCodesPerEmail, !Ref "AWS::NoValue"]
           PAWL_MAILS_PER_EMAIL: !Ref MailsPerEmail
           PAWL_MAILS_PER_ADDRESS: !Ref MailsPerAddress
           # end generated: variables of outbox

@@ -1,4 +1,4 @@
-// A lease in IndexedDB, which makes tabs take turns to refresh or log in when Web Locks are unavailable. Otherwise a delayed response could
+// A lease in IndexedDB, which makes tabs take turns to refresh, log in or log out when Web Locks are unavailable. Otherwise a delayed response could
 // replace the cookie with one that another tab has already used, and the next refresh would look like theft.
 
 import { Database } from "./database.js";
@@ -77,19 +77,22 @@ export class Lease {
    */
   async #acquire(id, signals) {
     const giveUpAt = monotonicNow() + this.#durationMs;
-    let seen = { id: "", at: 0 };
+    /** @type {{ holder: Holder, at: number } | undefined} */
+    let seen;
     // The time spent waiting counts too, because the wall clock may have been set back.
     const hasEnded = (/** @type {Holder} */ holder) =>
-      Math.max(Date.now() - holder.startedAt, holder.id === seen.id ? monotonicNow() - seen.at : 0) >= holder.durationMs ||
+      Math.max(Date.now() - holder.startedAt, holder.id === seen?.holder.id ? monotonicNow() - seen.at : 0) >= holder.durationMs ||
       holder.id === optional(() => localStorage.getItem(this.#name));
     while (!signals.some((signal) => signal.aborted)) {
       const holder = await this.#update((stored) =>
         stored && !hasEnded(stored) ? stored : { id, startedAt: Date.now(), durationMs: this.#durationMs },
       );
-      if (!holder || holder.id === id) return holder;
-      if (holder.id !== seen.id) {
+      if (holder?.id === id) return holder;
+      // A poll that fails does not free the lease. Whoever was seen to hold it keeps it until it ends.
+      if (!holder && (!seen || hasEnded(seen.holder))) return undefined;
+      if (holder && holder.id !== seen?.holder.id) {
         if (monotonicNow() > giveUpAt) break;
-        seen = { id: holder.id, at: monotonicNow() };
+        seen = { holder, at: monotonicNow() };
       }
       await sleep(POLL_MS);
     }

@@ -46,7 +46,8 @@ export class Rotation {
   async logOut(headers, signals) {
     const { refreshToken } = this.#nativeTokens ? await this.#store.read() : {};
     if (!this.#hasNoToken({ refreshToken }) || headers["Authorization"]) {
-      await this.#binding.logOut({ headers, json: refreshToken ? { refreshToken } : undefined, signals, keepalive: true });
+      const json = refreshToken ? { refreshToken } : undefined;
+      await this.#lease.run(signals, (signals) => this.#binding.logOut({ headers, json, signals, keepalive: true }));
     }
     await this.reset();
     await this.#nativeTokens?.endReplacedSessions(signals);

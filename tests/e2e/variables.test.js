@@ -10,8 +10,9 @@ import { test } from "node:test";
 import { run, target } from "./support/process.js";
 import { ofType, readTemplate } from "./support/sam.js";
 
-/** Every function checks these, but only `refresh` uses them. `clippy.toml` keeps other code from reading them. */
-const ONLY_FOR_REFRESH = ["PAWL_GRACE_SECONDS", "PAWL_REUSE_REVOKES", "PAWL_REFRESHES_PER_MINUTE"];
+const CHECKING_REFRESH_TOKENS = ["account", "refresh"];
+/** Every function checks these, but only some use them. `clippy.toml` keeps other code from reading them. */
+const ONLY_FOR = { PAWL_GRACE_SECONDS: CHECKING_REFRESH_TOKENS, PAWL_REUSE_REVOKES: CHECKING_REFRESH_TOKENS, PAWL_REFRESHES_PER_MINUTE: ["refresh"] };
 /** No setting accepts this value. */
 const BAD = "\u0007; ".repeat(100);
 /** A function reads this variable after its other settings, and before it sends anything. */
@@ -39,7 +40,7 @@ test("the function that does the least reads all that every function is given", 
 
 for (const [binary, properties] of functions) {
   test(`${binary} is given the other settings that it reads`, async () => {
-    const isUsed = (name) => binary === "refresh" || !ONLY_FOR_REFRESH.includes(name);
+    const isUsed = (name) => ONLY_FOR[name]?.includes(binary) ?? true;
     assert.deepEqual(settingsOf(properties).sort(), (await readBy(binary, own)).filter(isUsed).sort());
   });
 }

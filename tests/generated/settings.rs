@@ -36,6 +36,16 @@ fn the_template_has_a_parameter_for_each_setting() {
     keep_block(TEMPLATE, "parameters of settings", &parameters);
 }
 
+#[test]
+fn the_template_has_a_condition_for_each_variable_that_is_omitted_by_default() {
+    let entries = catalog().into_iter().filter(|entry| entry.is_omitted_by_default);
+    let conditions = String::from_iter(entries.map(|entry| {
+        let name = parameter_name(&stack_variable(&entry));
+        format!("  Sets{name}: !Not [!Equals [!Ref {name}, {}]]\n", json!(entry.default))
+    }));
+    keep_block(TEMPLATE, "conditions of settings", &conditions);
+}
+
 /// A function gets no other variables, because all of them together must fit in 4 KB.
 #[tokio::test]
 async fn the_template_gives_each_function_the_settings_that_it_reads() {
@@ -168,8 +178,16 @@ fn parameter_description(entry: &Entry) -> String {
 
 fn variables(read: &BTreeSet<String>, indent: usize) -> String {
     let generated = catalog().into_iter().filter(|entry| entry.on_stack == OnStack::Generated);
-    let names = generated.map(|entry| stack_variable(&entry)).filter(|name| read.contains(name));
-    names.map(|name| format!("{:indent$}{name}: !Ref {}\n", "", parameter_name(&name))).collect()
+    let line = |entry: Entry| {
+        let variable = stack_variable(&entry);
+        let name = parameter_name(&variable);
+        let value = match entry.is_omitted_by_default {
+            true => format!("!If [Sets{name}, !Ref {name}, !Ref \"AWS::NoValue\"]"),
+            false => format!("!Ref {name}"),
+        };
+        format!("{:indent$}{variable}: {value}\n", "")
+    };
+    generated.filter(|entry| read.contains(&stack_variable(entry))).map(line).collect()
 }
 
 /// Returns the variable that a stack sets. It takes a secret only by its ARN.

@@ -58,7 +58,16 @@ impl Browser {
     }
 
     pub async fn depart(&self, provider: &StandIn, query: &str) -> Landing {
-        self.visit(self.client.get(&format!("/providers/{}/login?{query}", provider.name))).await
+        self.depart_from("same-origin", provider, query).await
+    }
+
+    /// `site` is the `Sec-Fetch-Site` of the page with the link.
+    pub async fn depart_from(&self, site: &str, provider: &StandIn, query: &str) -> Landing {
+        self.visit_from(
+            site,
+            self.client.get(&format!("/providers/{}/login?{query}", provider.name)),
+        )
+        .await
     }
 
     /// Asks to link an identity, and to come back to `/linked`.
@@ -87,7 +96,11 @@ impl Browser {
     }
 
     async fn visit(&self, request: Request) -> Landing {
-        let answer = self.send(request.header("sec-fetch-site", "cross-site")).await;
+        self.visit_from("cross-site", request).await
+    }
+
+    async fn visit_from(&self, site: &str, request: Request) -> Landing {
+        let answer = self.send(request.header("sec-fetch-site", site)).await;
         assert_eq!(answer.is(303).header("cache-control"), Some("no-store"));
         let url = answer.header("location").unwrap().trim_end_matches('#').to_owned();
         Landing { url, answer, client: self.client.clone() }

@@ -85,3 +85,37 @@ test("without Web Locks, a tab of the last release works beside a tab that holds
   assert.ok(await old.evaluate(async () => auth.tokenFor("/", await auth.tokenFor("/"))));
   assert.deepEqual(app.to("/refresh").map(({ status }) => status), [200, 200, 200, 200]);
 });
+
+test("without Web Locks, a tab whose IndexedDB fails while it waits still waits for the holder", async (t) => {
+  const { app, tab, slow, reply } = await withHeldReply(t);
+  const refreshing = refresh(tab);
+  await sleep(300);
+  await tab.evaluate(() => {
+    const { transaction } = IDBDatabase.prototype;
+    IDBDatabase.prototype.transaction = () => {
+      throw new DOMException("The database is closing.", "InvalidStateError");
+    };
+    setTimeout(() => (IDBDatabase.prototype.transaction = transaction), 300);
+  });
+  await sleep(700);
+  assert.equal(app.to("/refresh").length, 1);
+  reply.release();
+  await slow.evaluate(() => globalThis.restoring);
+  assert.equal(await refreshing, PAT.email);
+});
+
+test("without Web Locks, a logout's delayed reply does not delete the cookie of another tab's login", async (t) => {
+  const app = await setUp(t);
+  const tab = await load(app, await app.profile.newPage());
+  const leaving = await load(app, await app.profile.newPage());
+  await leaving.evaluate((pat) => auth.register(pat), PAT);
+  const reply = held();
+  app.fault = next("/logout", reply);
+  const loggingOut = leaving.evaluate(() => auth.logout());
+  await until(() => app.to("/logout")[0]?.status);
+  const registering = tab.evaluate((sam) => auth.register(sam), SAM);
+  await Promise.race([registering, sleep(1000)]);
+  reply.release();
+  await Promise.all([loggingOut, registering]);
+  assert.equal(await refresh(tab), SAM.email);
+});

@@ -109,3 +109,24 @@ async fn a_stranger_who_uses_up_an_emails_codes_uses_up_none_of_its_links() {
     pawl.link(pawl.ask("/password/forgot", PAT)).await;
     pawl.reset(&first, NEW_PASSWORD).await.is(200);
 }
+
+#[tokio::test]
+async fn where_a_domain_opens_the_door_made_up_emails_give_a_guesser_no_more_guesses() {
+    for (domains, is_limited) in [("example.com", true), ("!other.example", false)] {
+        let limit = ("PAWL_WRONG_CODES_PER_EMAIL", "1/3600");
+        let pawl = Pawl::with_mail(&[CODES, limit, ("PAWL_SIGNUP_DOMAINS", domains)]).await;
+        let guess = async |number: u8| {
+            MailedCode::ask(&pawl, "/signup", &format!("x@{number}.example.com"))
+                .await
+                .inspect(&pawl)
+                .await
+        };
+        for number in 0..10 {
+            guess(number).await.refuses(403, "WRONG_CODE");
+        }
+        guess(10).await.is(if is_limited { 429 } else { 403 });
+        pawl.confirm_sign_up(&pawl.link(pawl.ask("/signup", PAT)).await, NEW_PASSWORD)
+            .await
+            .is(201);
+    }
+}

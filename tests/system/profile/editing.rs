@@ -145,3 +145,12 @@ async fn tokens_have_only_the_chosen_claims_and_a_refresh_is_still_one_write_and
     assert_eq!((&claims["name"], &claims["email"]), (&json!("Pat"), &json!(PAT)));
     assert_eq!((&claims["locale"], claims.get("picture")), (&json!("the app's"), None));
 }
+
+#[tokio::test]
+async fn whoever_has_a_session_chooses_the_language_of_the_owners_notices() {
+    let pawl = Pawl::with_mail(&[("PAWL_LANGUAGES", "en,ja")]).await;
+    let thief = pawl.new_user("pat").await;
+    edit(&pawl, &thief.access, json!({ "locale": "ja" })).await.is(200);
+    pawl.change_password(&thief.access, PASSWORD, "the phrase of a thief").await.is(200);
+    assert_eq!(pawl.deliver().await[0].language.as_deref(), Some("ja"));
+}

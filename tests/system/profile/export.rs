@@ -67,3 +67,21 @@ async fn the_eleventh_in_an_hour_is_refused() {
     pawl.clock.advance(3600);
     export(&pawl, &pawl.new_session("pat").await.access).await.is(200);
 }
+
+#[tokio::test]
+async fn it_leaves_out_the_ip_address_of_a_squatter_who_had_no_password_either() {
+    let pawl = Pawl::with_mail(&backend::SETTINGS).await;
+    admin(&pawl, "POST", "").json(json!({ "email": PAT, "id": "7" })).await.is(201);
+    let squatter = pawl.service.store.user(&"7".parse().unwrap()).await.unwrap().unwrap();
+    let ip: std::net::IpAddr = "203.0.113.66".parse().unwrap();
+    let until = pawl_tests::TestClock::START + std::time::Duration::from_hours(1);
+    pawl.service.store.remember_address(&squatter, ip.into(), until).await.unwrap();
+
+    let link = pawl.link(pawl.ask("/login/email", PAT)).await;
+    let pat = pawl.confirm_login(&link).at("203.0.113.7").await.tokens();
+    let known = export(&pawl, &pat.access).await.is(200).body["knownIpAddresses"].clone();
+    assert_eq!(
+        Vec::from_iter(known.as_array().unwrap().iter().map(|it| &it["ipAddress"])),
+        ["203.0.113.7"]
+    );
+}

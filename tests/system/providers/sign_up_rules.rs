@@ -75,3 +75,20 @@ async fn the_state_cookie_keeps_its_released_form_and_its_size() {
     );
     assert!((3800..=4096).contains(&cookie_of(&largest).await.len()));
 }
+
+#[tokio::test]
+async fn a_link_on_another_site_accepts_no_terms_and_chooses_no_name() {
+    let query = "acceptTerms=true&name=Call+555&locale=ja";
+    for settings in [&TERMS[..], &[]] {
+        let (pawl, google) = start_with("google", settings).await;
+        let browser = pawl.browser();
+        let departure = browser.depart_from("cross-site", &google, query).await;
+        let landing = browser.finish(&google, &departure.url, &google.person(1, PAT)).await;
+        if settings.is_empty() {
+            let user = pawl.account(&landing.tokens().await.access).await["user"].clone();
+            assert!(user["name"] != "Call 555" && user["locale"] != "ja", "{user}");
+        } else {
+            landing.fails("INVALID_REQUEST");
+        }
+    }
+}

@@ -11,7 +11,7 @@ use regex_lite::Regex;
 use serde_json::Value;
 
 use super::reader::{Template, binary_of, text};
-use super::{COGNITO, HASH_KEYS, MAIL, SECRET};
+use super::{COGNITO, EMAIL_CODES, HASH_KEYS, MAIL, SECRET};
 
 #[tokio::test]
 async fn each_setting_is_a_parameter_with_the_codes_default() {
@@ -199,32 +199,30 @@ fn the_template_is_within_the_quotas_of_cloudformation_and_the_gateway() {
 /// The figures of `docs/reference/stack.md`.
 #[test]
 fn the_longest_values_leave_room_for_origins_in_lambdas_4_kb() {
-    let longest = |name: &str, parameter: &Value| match name {
+    let rules = ["SignupDomains", "SignupHookUrl", "TermsUrl", "WebhookSecretArn", "WebhookUrl"];
+    let template = Template::read();
+    let parameters = template.0["Parameters"].as_object().unwrap().keys().map(String::as_str);
+    let always_given = Vec::from_iter(parameters.filter(|name| !template.omits_by_default(name)));
+    let rooms = [
+        room(&Template::with(&[]), &[]),
+        room(&Template::with(&[]), &rules),
+        room(&Template::without(&[HASH_KEYS, COGNITO, EMAIL_CODES]), &always_given),
+        room(&Template::without(&[EMAIL_CODES]), &always_given),
+    ];
+    let least = [2400, 1500, 580, 100];
+    assert!(rooms.iter().zip(least).all(|(room, least)| *room >= least), "{rooms:?}");
+}
+
+/// The bytes that `AllowedOrigins` may have, in the function that has the fewest left. The parameters
+/// in `at_longest` have their longest values, and the others their defaults.
+fn room(template: &Template, at_longest: &[&str]) -> usize {
+    let length = |name: &str, parameter: &Value| match name {
+        _ if !at_longest.contains(&name) => text(&parameter["Default"]).len(),
         "ProxySecret" => 64,
         // A name may have three bytes for each character that CloudFormation counts.
         "AppName" => 3 * 64,
         _ => parameter["MaxLength"].as_u64().unwrap_or(14) as usize,
     };
-    let default = |_: &str, parameter: &Value| text(&parameter["Default"]).len();
-    let rules = ["SignupDomains", "SignupHookUrl", "TermsUrl", "WebhookSecretArn", "WebhookUrl"];
-    let only_rules = |name: &str, parameter: &Value| match rules.contains(&name) {
-        true => longest(name, parameter),
-        false => default(name, parameter),
-    };
-    let all_but_rules = |name: &str, parameter: &Value| match rules.contains(&name) {
-        true => default(name, parameter),
-        false => longest(name, parameter),
-    };
-    let rooms = [
-        room(&Template::with(&[]), default),
-        room(&Template::with(&[]), only_rules),
-        room(&Template::without(&[HASH_KEYS, COGNITO]), all_but_rules),
-    ];
-    assert!(rooms[0] >= 2100 && rooms[1] >= 1400 && rooms[2] >= 100, "{rooms:?}");
-}
-
-/// The bytes that `AllowedOrigins` may have, in the function that has the fewest left.
-fn room(template: &Template, length: impl Fn(&str, &Value) -> usize) -> usize {
     let bytes = |value: &Value| match value["!Ref"].as_str() {
         Some("AllowedOrigins") => 0,
         // A UUID.
@@ -232,12 +230,14 @@ fn room(template: &Template, length: impl Fn(&str, &Value) -> usize) -> usize {
         Some(name) => template.0["Parameters"].get(name).map_or(128, |it| length(name, it)),
         None => value.as_str().map_or(128, str::len),
     };
+    let is_omitted = |name: &str| template.omits_by_default(name) && !at_longest.contains(&name);
     let sizes = template.of_type("AWS::Serverless::Function").into_iter().filter_map(|function| {
         let places = [&template.0["Globals"]["Function"], &function["Properties"]];
         let mut variables = BTreeMap::new();
         for place in places {
             variables.extend(place["Environment"]["Variables"].as_object().unwrap());
         }
+        variables.retain(|_, value| !value["!Ref"].as_str().is_some_and(is_omitted));
         // Lambda measures them as JSON.
         let size: usize = variables.iter().map(|(name, value)| name.len() + bytes(value) + 6).sum();
         assert!(size <= 4096, "{} has {size} bytes", binary_of(function));

@@ -59,7 +59,10 @@ impl Template {
     }
 
     fn decided(&self, part: &Value) -> Option<Value> {
-        let holds = |name: &Value| self.evaluate(&json!({ "!Condition": name })) == true;
+        // A variable that is omitted at its default stays in, so that tests see who would get it.
+        let holds = |name: &Value| {
+            text(name).starts_with("Sets") || self.evaluate(&json!({ "!Condition": name })) == true
+        };
         if let Some([condition, then, otherwise]) = part["!If"].as_array().map(Vec::as_slice) {
             return self.decided(if holds(condition) { then } else { otherwise });
         }
@@ -90,6 +93,11 @@ impl Template {
             "!Or" => json!(operands().any(|operand| operand == true)),
             _ => panic!("{function} is in a condition"),
         }
+    }
+
+    /// Whether the functions go without a parameter's variable while it is at its default.
+    pub fn omits_by_default(&self, parameter: &str) -> bool {
+        self.0["Conditions"].get(format!("Sets{parameter}")).is_some()
     }
 
     pub fn meets_the_rules(&self) -> bool {

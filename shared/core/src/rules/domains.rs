@@ -14,6 +14,11 @@ struct Entry {
 }
 
 impl DomainList {
+    /// Whether only the listed domains may sign up.
+    pub fn is_allow_list(&self) -> bool {
+        self.0.iter().any(|entry| !entry.is_blocked)
+    }
+
     /// Parses a list such as `example.com, !guests.example.com`.
     pub fn parse(list: &str) -> Option<Self> {
         let entries = list.split(',').map(|entry| Entry::parse(entry.trim()));
@@ -29,7 +34,7 @@ impl DomainList {
         let covering = self.0.iter().filter(|entry| entry.covers(domain));
         match covering.max_by_key(|entry| (entry.domain.len(), entry.is_blocked)) {
             Some(entry) => !entry.is_blocked,
-            None => self.0.iter().all(|entry| entry.is_blocked),
+            None => !self.is_allow_list(),
         }
     }
 }

@@ -21,6 +21,8 @@ pub struct Entry {
     pub max_length: Option<u32>,
     pub stack_note: Option<&'static str>,
     pub on_stack: OnStack,
+    /// Whether a stack leaves the variable out while its parameter is at the default.
+    pub is_omitted_by_default: bool,
     /// The only functions that use the setting, although every function checks its value.
     pub only_for: Option<&'static [&'static str]>,
 }
@@ -63,6 +65,12 @@ impl Entry {
     /// this.
     pub(super) fn only_for(self, functions: &'static [&'static str]) -> Self {
         Self { only_for: Some(functions), ..self }
+    }
+
+    /// Leaves the variable out while its parameter is at the default. Every new setting needs this, or
+    /// an upgrade could push a function's variables past Lambda's 4 KB.
+    pub(super) fn omitted_by_default(self) -> Self {
+        Self { is_omitted_by_default: true, ..self }
     }
 
     pub(super) fn passed_by_hand(self) -> Self {

@@ -94,18 +94,21 @@ settings! {
         /// What the sign-up page asks for besides an email. With `name`, it asks for a name.
         PAWL_SIGNUP_FIELDS = Text { default: "", expected: "name, or nothing" }
             .empty_means("nothing more")
-            .pattern("(name)?");
+            .pattern("(name)?")
+            .omitted_by_default();
 
         /// The URL of your terms. With it, an account is created only if its user accepts them.
         PAWL_TERMS_URL = OptionalText { expected: "an http or https URL" }
             .empty_means("no terms")
             .max_length(128)
-            .pattern(WEB_URL);
+            .pattern(WEB_URL)
+            .omitted_by_default();
 
         /// The URL of your privacy policy, which the sign-up page links to.
         PAWL_PRIVACY_URL = OptionalText { expected: "an http or https URL" }
             .max_length(128)
-            .pattern(WEB_URL);
+            .pattern(WEB_URL)
+            .omitted_by_default();
 
         /// [The email domains](../guides/sign-up.md#domains) that may sign up, separated by commas.
         /// `!` before a domain blocks it. Each also covers its subdomains.
@@ -115,14 +118,16 @@ settings! {
             .empty_means("any domain")
             .max_length(192)
             .pattern(r"(!?(xn--)?[a-z0-9]+([.-][a-z0-9]+|\.xn--[a-z0-9]+)*(, ?!?(xn--)?[a-z0-9]+([.-][a-z0-9]+|\.xn--[a-z0-9]+)*)*)?")
-            .stack_note("Write them in lower case and in Punycode.");
+            .stack_note("Write them in lower case and in Punycode.")
+            .omitted_by_default();
 
         /// The URL of your [sign-up hook](../guides/sign-up.md#the-hook), which can refuse a new
         /// user or give them a role and claims. It needs `PAWL_WEBHOOK_SECRET_ARN` on a stack.
         PAWL_SIGNUP_HOOK_URL = RawText { default: "" }
             .empty_means("no hook")
             .max_length(128)
-            .pattern(BACKEND_URL);
+            .pattern(BACKEND_URL)
+            .omitted_by_default();
     }
 
     "tokens" {
@@ -143,7 +148,8 @@ settings! {
         PAWL_TOKEN_CLAIMS = Text { default: "", expected: "any of email, name, picture and locale, with commas between" }
             .empty_means("none of them")
             .max_length(32)
-            .pattern("((email|name|picture|locale)(, ?(email|name|picture|locale))*)?");
+            .pattern("((email|name|picture|locale)(, ?(email|name|picture|locale))*)?")
+            .omitted_by_default();
 
         /// How long an access token is valid.
         PAWL_ACCESS_TTL_SECONDS = Seconds { default: 900, least: 1 };
@@ -164,13 +170,15 @@ settings! {
 
         /// For how long a repeated refresh counts as [a retry](../evidence/rotation.md), and not as
         /// a theft. With 0, there is no grace period.
-        PAWL_GRACE_SECONDS = Seconds { default: 10, least: 0 }.only_for(CHECKING_REFRESH_TOKENS);
+        PAWL_GRACE_SECONDS = Seconds { default: 10, least: 0 }.only_for(CHECKING_REFRESH_TOKENS)
+            .omitted_by_default();
 
         /// What Pawl ends when a refresh token is reused. With `session`, it ends that token's
         /// session. With `user`, it ends all of that user's sessions.
         PAWL_REUSE_REVOKES = Choice<Scope> {
             words: &[("session", Scope::Session), ("user", Scope::User)],
-        }.only_for(CHECKING_REFRESH_TOKENS);
+        }.only_for(CHECKING_REFRESH_TOKENS)
+            .omitted_by_default();
 
         /// Which logins [bind their session to a key](../guides/binding.md#the-setting) on the
         /// device. With `pages`, the hosted pages bind their logins. With `native`, a native login
@@ -214,13 +222,15 @@ settings! {
         PAWL_WEBHOOK_URL = RawText { default: "" }
             .empty_means("no webhook")
             .max_length(256)
-            .pattern(BACKEND_URL);
+            .pattern(BACKEND_URL)
+            .omitted_by_default();
 
         /// The secret that signs the calls to the sign-up hook and to the webhook. It is `whsec_`
         /// and then at least 24 random bytes in base64.
         ///
         /// During a rotation, give the old and the new secret with a space between.
-        PAWL_WEBHOOK_SECRET = SecretText {};
+        PAWL_WEBHOOK_SECRET = SecretText {}
+            .omitted_by_default();
 
         /// The Bearer token of [the admin API](../guides/backend.md) on `pawl serve`. A deployed
         /// function never accepts it. On a stack, set `AdminApi=true` instead.
@@ -250,7 +260,8 @@ settings! {
         /// offers them all.
         PAWL_LANGUAGES = Text { default: "en", expected: "language tags with commas between, such as en,de" }
             .max_length(96)
-            .pattern(r"[a-z]{2,3}(-[A-Za-z0-9]{2,8})*(, ?[a-z]{2,3}(-[A-Za-z0-9]{2,8})*)*");
+            .pattern(r"[a-z]{2,3}(-[A-Za-z0-9]{2,8})*(, ?[a-z]{2,3}(-[A-Za-z0-9]{2,8})*)*")
+            .omitted_by_default();
 
         /// Whether people may log in by a link or a code in a mail, and sign up without a password.
         PAWL_EMAIL_LOGIN = Switch { default: false };
@@ -291,11 +302,13 @@ settings! {
 
         /// Your own [words for the hosted pages](../guides/languages.md#changing-a-word), as JSON by
         /// language.
-        PAWL_PAGE_WORDS = SecretText {}.empty_means("the built-in words");
+        PAWL_PAGE_WORDS = SecretText {}.empty_means("the built-in words")
+            .omitted_by_default();
 
         /// Your own [CSS for the hosted pages](../guides/pages.md#your-own-css), which follows the
         /// built-in styles.
-        PAWL_PAGE_CSS = SecretText {}.empty_means("only the built-in styles");
+        PAWL_PAGE_CSS = SecretText {}.empty_means("only the built-in styles")
+            .omitted_by_default();
     }
 
     "factors" {
@@ -392,7 +405,8 @@ settings! {
         /// Limits wrong mailed codes for one email, over all its challenges.
         ///
         /// If the guessing goes on, [the waits grow longer](mail.md#codes). Links work meanwhile.
-        PAWL_WRONG_CODES_PER_EMAIL = RateLimit { attempts: 20, seconds: 3600 };
+        PAWL_WRONG_CODES_PER_EMAIL = RateLimit { attempts: 20, seconds: 3600 }
+            .omitted_by_default();
 
         /// Limits registrations from one IP address.
         ///

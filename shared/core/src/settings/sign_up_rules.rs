@@ -19,6 +19,13 @@ pub(crate) struct SignUpRules {
     pub hook: Option<Endpoint>,
 }
 
+impl SignUpRules {
+    /// Whether a proved email at the right domain may get someone in, or get them a role.
+    pub fn may_trust_a_domain(&self) -> bool {
+        self.hook.is_some() || self.domains.is_allow_list()
+    }
+}
+
 impl Section for SignUpRules {
     fn read(vars: Variables<'_>, _: &Settings) -> Result<Self, SettingError> {
         Ok(Self {

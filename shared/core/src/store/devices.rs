@@ -3,7 +3,7 @@
 
 use super::item::{Item, Key, binary, number, text, ttl};
 use super::{CounterKey, Store};
-use crate::model::{Address, DeviceId, Digest, Email, User};
+use crate::model::{Address, DeviceId, Digest, Email, PasswordHash, User};
 use crate::outage::Outage;
 use crate::time::Timestamp;
 
@@ -76,6 +76,10 @@ impl Store {
     }
 }
 
+/// All users without a password have the same hash, so their stamp stands in for it.
 fn hash_digest(user: &User) -> Digest {
+    if user.password_hash == PasswordHash::none() {
+        return Digest::of(&hex::encode(user.stamp.0));
+    }
     Digest::of(user.password_hash.expose())
 }

@@ -15,10 +15,11 @@ pub(super) use user_actions::UserAction;
 
 use super::Call;
 use crate::error::Error;
-use crate::model::{Account, Email, EmailCode, Intent, Purpose};
+use crate::model::{Account, CodePurpose, Email, EmailCode, Intent, Purpose};
 use crate::outage::Outage;
 use crate::random;
 use crate::rules::attempts::{Attempt, Counts, LAPSES_AFTER, Limit, Policy};
+use crate::settings::SignUpRules;
 use crate::store::{Budget, CounterKey};
 use crate::time::Timestamp;
 use crate::token::CodeChallenge;
@@ -31,6 +32,7 @@ const GUESSES_OF_EMAIL: &str = "wrong passwords for this email (PAWL_FAILURES_PE
 const GUESSES_OF_DEVICE: &str = "wrong passwords from this device (PAWL_FAILURES_PER_DEVICE)";
 const CODES: &str = "wrong codes (PAWL_WRONG_CODES_PER_USER)";
 const TRIES_OF_CHALLENGE: &str = "codes at once for this challenge";
+const SIGN_UP_CODES: &str = "wrong sign-up codes for all emails (PAWL_WRONG_CODES_PER_EMAIL)";
 const EMAIL_CODES: &str = "wrong mailed codes for this email (PAWL_WRONG_CODES_PER_EMAIL)";
 const PROVIDER_CALLS: &str =
     "failed logins at providers from this IP address (PAWL_FAILURES_PER_ADDRESS)";
@@ -269,7 +271,21 @@ impl<'a> CountedAttempt<'a> {
         }
         let counter = CounterKey::wrong_codes_for(challenge.id().email);
         let policy = Policy::tiered(per_email);
-        self.count(RateLimit { counter, policy, what: EMAIL_CODES, mode: Mode::Wait }).await
+        self.count(RateLimit { counter, policy, what: EMAIL_CODES, mode: Mode::Wait }).await?;
+        // A guesser can make up emails without end. That pays only where an email's domain opens a door.
+        if challenge.purpose != CodePurpose::SignUp
+            || !self.call.section::<SignUpRules>()?.may_trust_a_domain()
+        {
+            return Ok(());
+        }
+        let overall = Limit { attempts: per_email.attempts.saturating_mul(10), ..per_email };
+        self.count(RateLimit::flat(
+            CounterKey::wrong_sign_up_codes(),
+            overall,
+            SIGN_UP_CODES,
+            Mode::Wait,
+        ))
+        .await
     }
 
     async fn refund_on_error(self, outcome: Result<(), Error>) -> Result<Self, Error> {

@@ -37,6 +37,11 @@ impl CounterKey {
         Self::of_mailbox(email, "GUESSES")
     }
 
+    /// Counts the wrong sign-up codes for all emails together.
+    pub fn wrong_sign_up_codes() -> Self {
+        Self(Key { pk: "M#EVERYONE".to_owned(), sk: "GUESSES".to_owned() })
+    }
+
     /// Counts the wrong codes for one challenge.
     pub fn wrong_codes_with(challenge: LinkId) -> Self {
         Self::of_mailbox(challenge.email, "TRIES").for_version(&challenge.token.0)

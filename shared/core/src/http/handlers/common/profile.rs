@@ -1,5 +1,6 @@
 //! The fields of a profile, as requests have them.
 
+use super::sign_in::ignore_fault;
 use crate::error::Error;
 use crate::flows::gate::SignUpDetails;
 use crate::http::body::Body;
@@ -12,7 +13,7 @@ request! {
         name: Option<Name> = blank_as_absent,
         locale: Option<Locale> = blank_as_absent,
         /// With `PAWL_TERMS_URL`, an account is created only if this is true.
-        accept_terms as "acceptTerms": Option<bool>,
+        accept_terms as "acceptTerms": Option<bool> = ignore_fault,
     }
 }
 

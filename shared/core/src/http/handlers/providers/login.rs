@@ -1,5 +1,7 @@
 //! Beginning a login at a provider, and logging in with an ID token from a native SDK.
 
+use url::Url;
+
 use super::{PROVIDER_NAME, REDIRECT, cookies, local_names, login_page};
 use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
@@ -132,7 +134,11 @@ async fn list(call: &Call<'_>, _: Incoming<'_>) -> Result<Answer<ProviderList>, 
 async fn begin(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Redirect>, Error> {
     let provider = providers::named(call, request.path_parameter("name")).await?;
     let app = call.section::<AppSettings>()?.at_host(request.header("host"));
-    let options = login_options(&app, &request)?;
+    let mut options = login_options(&app, &request)?;
+    if is_link_on_other_site(&app, &request) {
+        // A stranger's link must not accept the terms, or choose a name, for whoever follows it.
+        options = LoginOptions { name: None, locale: None, accepts_terms: false, ..options };
+    }
     if let Some(url) = local_names::login_url(&app, &request, &provider, &options) {
         return Ok(Answer::redirect(&url));
     }
@@ -210,4 +216,13 @@ fn login_options(app: &AppSettings, request: &Request) -> Result<LoginOptions, I
         locale: locale.map(|locale| locale.as_str().to_owned()),
         accepts_terms,
     })
+}
+
+/// Whether the browser comes from a site that is not the app's. The two host names of a local Pawl
+/// are different sites to a browser, so nothing is ruled out there.
+fn is_link_on_other_site(app: &AppSettings, request: &Request) -> bool {
+    let referrer = request.header("referer").and_then(|url| Url::parse(url).ok());
+    let is_the_apps =
+        referrer.is_some_and(|url| app.has_origin(&url.origin().ascii_serialization()));
+    request.header("sec-fetch-site") == Some("cross-site") && !is_the_apps && app.twin().is_none()
 }
