@@ -7,7 +7,7 @@ import { decodeJwt } from "jose";
 
 import { eventually, expect, mailTo, newAccount } from "./support/checks.js";
 import { deploy } from "./support/deploy.js";
-import { startMiniStack } from "./support/ministack.js";
+import { AUTHORIZER_REFUSAL, startMiniStack } from "./support/ministack.js";
 import { startReceiver } from "./support/receiver.js";
 import { PASSWORD } from "./support/servers.js";
 
@@ -27,6 +27,11 @@ before(async () => {
     SignupHookUrl: app.url,
     WebhookUrl: app.url,
     WebhookSecretArn: secret.ARN,
+    HostedPages: "true",
+    EmailLogin: "true",
+    EmailCodes: "true",
+    Languages: "en,de",
+    TokenClaims: "name,locale",
   };
   stack = await deploy(emulator, "people", { parameters });
 });
@@ -60,4 +65,56 @@ test("mail goes out while the webhook fails, and an operator sends the event aga
   app.status = 204;
   await stack.pawl("events resend --all");
   assert.equal((await eventAbout(user.id, "user.updated")).id, failed.id);
+});
+
+test("a profile is edited, enters the next token, and is exported", async () => {
+  const first = await expect(stack, 201, "POST /register", { json: { ...newAccount(), name: "Anna" } });
+  assert.equal(decodeJwt(first.access).name, "Anna");
+
+  await expect(stack, 200, "PATCH /account", { access: first.access, json: { name: "Anna Müller", locale: "de" } });
+  const second = await expect(stack, 200, "POST /refresh", first);
+  const { name, locale } = decodeJwt(second.access);
+  assert.deepEqual({ name, locale }, { name: "Anna Müller", locale: "de" });
+
+  const exported = JSON.stringify((await expect(stack, 200, "GET /account/export", second)).body);
+  assert.match(exported, /Anna Müller/);
+  assert.doesNotMatch(exported, /argon2/);
+});
+
+test("a page token opens the account and no other API, and spends nothing", async () => {
+  const orders = await deploy(emulator, "orders", { template: "tests/e2e/support/orders.yaml", parameters: { AuthorizerArn: stack.outputs.AuthorizerArn } });
+  const session = await expect(stack, 201, "POST /register", { json: newAccount() });
+  const sent = { origin: new URL(stack.outputs.Issuer).origin, "sec-fetch-site": "same-origin" };
+  const page = await expect(stack, 200, "POST /page-token", { refresh: session.refresh, sent });
+
+  await expect(stack, 200, "GET /account", { access: page.access });
+  assert.equal((await orders.call("GET /orders", { access: page.access })).status, AUTHORIZER_REFUSAL);
+  assert.equal((await orders.call("GET /orders", await expect(stack, 200, "POST /refresh", session))).status, 200);
+});
+
+test("mailed codes create an account, sign it in and reset its password, in the user's language", async () => {
+  const { email } = newAccount();
+  const used = new Set();
+  /** Asks for a code, and returns what the confirming route takes. */
+  async function mailedCode(path) {
+    const { challenge } = (await expect(stack, 202, `POST ${path}`, { json: { email, method: "code" }, sent: { "accept-language": "de" } })).body;
+    const codeIn = (mail) => mail.text.match(/\b\d{8}\b/)?.[0];
+    const isNew = (mail) => mail.to === email && codeIn(mail) && !used.has(codeIn(mail));
+    const mail = await eventually("The code", async () => (await emulator.sentMail()).find(isNew));
+    assert.match(mail.text, /Minuten/);
+    used.add(codeIn(mail));
+    return { challenge, emailCode: codeIn(mail) };
+  }
+
+  await expect(stack, 201, "POST /signup/confirm", { json: await mailedCode("/signup") });
+  const login = await mailedCode("/login/email");
+  await expect(stack, "WRONG_CODE", "POST /login/email/confirm", { json: { ...login, emailCode: login.emailCode === "00000000" ? "00000001" : "00000000" } });
+  await expect(stack, 200, "POST /login/email/confirm", { json: login });
+  await expect(stack, 200, "POST /password/reset", { json: { ...(await mailedCode("/password/forgot")), newPassword: PASSWORD } });
+  await expect(stack, 200, "POST /login", { json: { email, password: PASSWORD } });
+});
+
+test("the pages come in the visitor's language", async () => {
+  const { text } = await emulator.gateway(stack.resources.Api, "/api/auth/ui/login", { method: "GET", headers: { "accept-language": "de-AT, en;q=0.5" } });
+  assert.match(text, /<html lang="de"/);
 });
