@@ -10,7 +10,7 @@ import { test } from "node:test";
 import { run, target } from "./support/process.js";
 import { ofType, readTemplate } from "./support/sam.js";
 
-const CHECKING_REFRESH_TOKENS = ["account", "refresh"];
+const CHECKING_REFRESH_TOKENS = ["account", "oauth", "refresh"];
 /** Every function checks these, but only some use them. `clippy.toml` keeps other code from reading them. */
 const ONLY_FOR = { PAWL_GRACE_SECONDS: CHECKING_REFRESH_TOKENS, PAWL_REUSE_REVOKES: CHECKING_REFRESH_TOKENS, PAWL_REFRESHES_PER_MINUTE: ["refresh"] };
 /** No setting accepts this value. */

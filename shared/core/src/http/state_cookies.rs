@@ -13,6 +13,8 @@ use crate::settings::CookieSettings;
 
 /// The requests to `/oauth/authorize` that wait for a login or a consent.
 pub(super) const OAUTH_REQUESTS: StateCookies = StateCookies { kind: "oauthRequest" };
+/// The logins that wait for a provider's answer.
+pub(super) const PROVIDER_LOGINS: StateCookies = StateCookies { kind: "providerTrip" };
 
 /// The room for all cookies of one kind. Without a limit, abandoned logins would overflow a gateway's
 /// headers.
@@ -20,7 +22,7 @@ const MAX_BYTES: usize = 4096;
 
 #[derive(Clone, Copy)]
 pub(super) struct StateCookies {
-    pub kind: &'static str,
+    kind: &'static str,
 }
 
 impl StateCookies {
@@ -52,7 +54,7 @@ impl StateCookies {
         value: &str,
         lifetime: Duration,
     ) -> Reply {
-        let new = self.cookie(settings, id, value, lifetime);
+        let new = lax_cookie(settings, &self.name(settings, id), value, lifetime);
         let mut bytes = new.len();
         let mut reply = reply.with_cookie(&new);
         for (id, value) in self.in_request(settings, request).into_iter().rev() {
@@ -65,27 +67,26 @@ impl StateCookies {
     }
 
     pub fn clear(self, reply: Reply, settings: &CookieSettings, id: &str) -> Reply {
-        reply.with_cookie(&self.cookie(settings, id, "", Duration::ZERO))
-    }
-
-    /// The cookie is always `Lax`, so that the browser sends it when it comes from another site.
-    fn cookie(
-        self,
-        settings: &CookieSettings,
-        id: &str,
-        value: &str,
-        lifetime: Duration,
-    ) -> String {
-        Cookie::build((self.name(settings, id), value))
-            .path("/")
-            .http_only(true)
-            .secure(settings.secure)
-            .same_site(SameSite::Lax)
-            .max_age(cookie::time::Duration::seconds(lifetime.as_secs().cast_signed()))
-            .to_string()
+        reply.with_cookie(&lax_cookie(settings, &self.name(settings, id), "", Duration::ZERO))
     }
 
     fn name(self, settings: &CookieSettings, id: &str) -> String {
         format!("{}{}-{id}", if settings.secure { "__Host-" } else { "" }, self.kind)
     }
+}
+
+/// The cookie is always `Lax`, so that the browser sends it when it comes from another site.
+pub(super) fn lax_cookie(
+    settings: &CookieSettings,
+    name: &str,
+    value: &str,
+    lifetime: Duration,
+) -> String {
+    Cookie::build((name, value))
+        .path("/")
+        .http_only(true)
+        .secure(settings.secure)
+        .same_site(SameSite::Lax)
+        .max_age(cookie::time::Duration::seconds(lifetime.as_secs().cast_signed()))
+        .to_string()
 }

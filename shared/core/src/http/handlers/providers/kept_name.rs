@@ -5,8 +5,8 @@
 
 use std::time::Duration;
 
-use super::cookies::cookie;
 use crate::http::cookie::pairs;
+use crate::http::state_cookies::lax_cookie;
 use crate::http::{Reply, Request};
 use crate::settings::CookieSettings;
 use crate::token::FirstLoginName;
@@ -20,11 +20,11 @@ pub(super) fn read(settings: &CookieSettings, request: &Request) -> Option<First
 }
 
 pub(super) fn set(reply: Reply, settings: &CookieSettings, kept: &FirstLoginName) -> Reply {
-    reply.with_cookie(&cookie(settings, name(settings), &kept.to_text(), LIFETIME.as_secs()))
+    reply.with_cookie(&lax_cookie(settings, name(settings), &kept.to_text(), LIFETIME))
 }
 
 pub(super) fn clear(reply: Reply, settings: &CookieSettings) -> Reply {
-    reply.with_cookie(&cookie(settings, name(settings), "", 0))
+    reply.with_cookie(&lax_cookie(settings, name(settings), "", Duration::ZERO))
 }
 
 /// The `__Host-` prefix stops a sibling subdomain from planting a name.
