@@ -9,7 +9,7 @@ import { decodeJwt } from "jose";
 import { WebSocketServer } from "ws";
 
 import { newProfile, PAT, until } from "../support/browser.js";
-import { codeBlock } from "../support/docs.js";
+import { codeBlock, runCode } from "../support/docs.js";
 import { call, event } from "../support/http.js";
 import { Lambda } from "../support/lambda.js";
 import { run } from "../support/process.js";
@@ -17,13 +17,7 @@ import { secrets, startDynamoDbLocal, startPawl } from "../support/servers.js";
 
 const block = (mark) => codeBlock("docs/guides/realtime.md", mark);
 const SHORT_TOKENS = { PAWL_ACCESS_TTL_SECONDS: "2" };
-
-/** Runs blocks of the manual in this process, with `given` as their variables, and returns what `result` names. */
-async function runHere(marks, given, result = "") {
-  const text = marks.map(block).join("").replaceAll(/^import (.*) from (".*");$/gm, "const $1 = await load($2);").replaceAll(/^export /gm, "");
-  const body = new (async () => {}).constructor("load", ...Object.keys(given), `${text}return ${result}`);
-  return body((name) => import(name), ...Object.values(given));
-}
+const runHere = (marks, given, result) => runCode(marks.map(block).join(""), given, result);
 
 /** A server with a blank page at `/`. Its `stream` answers any other path. */
 async function startSite(t) {

@@ -13,3 +13,10 @@ export function codeBlock(page, mark) {
   assert.equal(found.length, 1, `${page} should have one block with ${mark}`);
   return found[0];
 }
+
+/** Runs a module's code in this process, with `given` as its variables, and returns what `result` names. `modules` replace imports. */
+export function runCode(code, given, result = "", modules = {}) {
+  const text = code.replaceAll(/^import (?:\* as )?(.*) from (".*");$/gm, "const $1 = await load($2);").replaceAll(/^export /gm, "");
+  const body = new (async () => {}).constructor("load", ...Object.keys(given), `${text}return ${result}`);
+  return body((name) => modules[name] ?? import(name), ...Object.values(given));
+}

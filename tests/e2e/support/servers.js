@@ -14,8 +14,8 @@ export const secrets = {
 };
 
 /** Resolves once the server answers, which is after it has made its table. */
-export async function startPawl(env = {}, { binary = pawlBinary, cwd = temporaryFolder() } = {}) {
-  const server = await startServer(binary, (port) => ["serve", "--port", port], { env, cwd });
+export async function startPawl(env = {}, { binary = pawlBinary, cwd = temporaryFolder(), port } = {}) {
+  const server = await startServer(binary, (port) => ["serve", "--port", port], { env, cwd, port });
   const api = `${server.url}/api/auth`;
   await (await fetch(`${api}/me`)).text();
   return Object.assign(server, { api, cwd });
