@@ -1,24 +1,23 @@
-// Bundles the hosted pages and the client into dist/pages.js. With `--check`, it only checks that this file is up to date.
+// Bundles the hosted pages and the client into dist/. With `--check`, it only checks that those files are up to date.
 //
-// The pages load one script because each request to Pawl invokes a Lambda function. Dozens of modules fetched at once would
+// Each page loads one script because each request to Pawl invokes a Lambda function. Dozens of modules fetched at once would
 // start dozens of instances, and a new AWS account may run only ten. The output is committed, so a Rust build needs no Node.
 
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 import { buildSync } from "esbuild";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const ENTRY = "pages/src/main.js";
-const OUTPUT = "pages/dist/pages.js";
+const ENTRIES = { pages: "pages/src/main.js", oauth: "pages/src/oauth-main.js" };
 /** The oldest browsers that the manual promises to support. */
 const TARGET = ["chrome91", "firefox90", "safari15"];
 
 const { metafile, outputFiles } = buildSync({
   absWorkingDir: ROOT,
-  entryPoints: [ENTRY],
-  outfile: OUTPUT,
+  entryPoints: ENTRIES,
+  outdir: "pages/dist",
   bundle: true,
   format: "esm",
   target: TARGET,
@@ -29,14 +28,27 @@ const { metafile, outputFiles } = buildSync({
   metafile: true,
   write: false,
 });
-const script = outputFiles[0].text;
+const outputs = [...outputFiles, { path: join(ROOT, "pages/dist/plain-words.json"), text: plainWords() }];
 
 checkModules("pages");
 checkModules("client");
-checkNoCycle(ENTRY, [], new Set());
+for (const entry of Object.values(ENTRIES)) checkNoCycle(entry, [], new Set());
 checkSelfContained();
-if (process.argv.includes("--check")) checkUpToDate();
-else writeFileSync(join(ROOT, OUTPUT), script);
+for (const { path, text } of outputs) {
+  if (process.argv.includes("--check")) checkUpToDate(path, text);
+  else writeFileSync(path, text);
+}
+
+/** Picks the words of the pages that have no script. The `oauth` function serves those, and all the words would add 300 KB to it. */
+function plainWords() {
+  const languages = readdirSync(join(ROOT, "pages/words")).sort();
+  const picked = languages.map((file) => {
+    const words = JSON.parse(readFileSync(join(ROOT, "pages/words", file), "utf8"));
+    const common = Object.fromEntries(["direction", "title", "continue", "retry", "backToApp"].map((key) => [key, words[key]]));
+    return [words.language, { ...common, account: { title: words.account.title }, oauth: { problem: words.oauth.problem } }];
+  });
+  return `${JSON.stringify(Object.fromEntries(picked))}\n`;
+}
 
 /** Checks that each module of a crate is imported, and that the crate's files.rs lists it. */
 function checkModules(crate) {
@@ -56,16 +68,16 @@ function checkNoCycle(path, importers, checked) {
   for (const imported of metafile.inputs[path]?.imports ?? []) checkNoCycle(imported.path, [...importers, path], checked);
 }
 
-/** Checks that the script has no import or export left. The server has no other script to serve. */
+/** Checks that no script has an import or an export left. The server has no other script to serve. */
 function checkSelfContained() {
-  const { imports, exports } = metafile.outputs[OUTPUT];
-  if (imports.length || exports.length) fail(`${OUTPUT} must not import or export anything.`);
+  for (const [path, { imports, exports }] of Object.entries(metafile.outputs)) {
+    if (imports.length || exports.length) fail(`${path} must not import or export anything.`);
+  }
 }
 
-function checkUpToDate() {
-  const path = join(ROOT, OUTPUT);
-  if (existsSync(path) && readFileSync(path, "utf8") === script) return;
-  fail(`${OUTPUT} is out of date. Run \`npm ci && npm run bundle\`, and commit the result.`);
+function checkUpToDate(path, text) {
+  if (existsSync(path) && readFileSync(path, "utf8") === text) return;
+  fail(`${relative(ROOT, path)} is out of date. Run \`npm ci && npm run bundle\`, and commit the result.`);
 }
 
 function fail(message) {

@@ -32,8 +32,23 @@ pub const ICON: &str = include_str!("icon.svg");
 #[doc(hidden)]
 pub const SCRIPT: &str = include_str!("dist/pages.js");
 
+/// The script of the consent, device and logout pages. It is not part of the stable API either.
+#[doc(hidden)]
+pub const OAUTH_SCRIPT: &str = include_str!("dist/oauth.js");
+
+/// The HTML template of the page for an OAuth request that cannot go on. It is not part of the
+/// stable API.
+#[doc(hidden)]
+pub const PROBLEM_DOCUMENT: &str = include_str!("problem.html");
+
+/// The words of the pages that have no script, by language, which `npm run bundle` picks. It is not
+/// part of the stable API.
+#[doc(hidden)]
+pub const PLAIN_WORDS: &str = include_str!("dist/plain-words.json");
+
 /// The file name and the source of each module. The server sends their bundle instead.
 pub const MODULES: &[(&str, &str)] = &[
+    ("account-apps.js", include_str!("src/account-apps.js")),
     ("account-controller.js", include_str!("src/account-controller.js")),
     ("account-delete.js", include_str!("src/account-delete.js")),
     ("account-devices.js", include_str!("src/account-devices.js")),
@@ -48,6 +63,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("account.js", include_str!("src/account.js")),
     ("after-login.js", include_str!("src/after-login.js")),
     ("auth.js", include_str!("src/auth.js")),
+    ("click-guard.js", include_str!("src/click-guard.js")),
     ("clipboard.js", include_str!("src/clipboard.js")),
     ("code-sent.js", include_str!("src/code-sent.js")),
     ("complete-login.js", include_str!("src/complete-login.js")),
@@ -58,6 +74,7 @@ pub const MODULES: &[(&str, &str)] = &[
     ("enrolment.js", include_str!("src/enrolment.js")),
     ("errors.js", include_str!("src/errors.js")),
     ("fields.js", include_str!("src/fields.js")),
+    ("foreign-names.js", include_str!("src/foreign-names.js")),
     ("forgot.js", include_str!("src/forgot.js")),
     ("form.js", include_str!("src/form.js")),
     ("link-email.js", include_str!("src/link-email.js")),
@@ -73,6 +90,12 @@ pub const MODULES: &[(&str, &str)] = &[
     ("mail-request.js", include_str!("src/mail-request.js")),
     ("mailed-secret.js", include_str!("src/mailed-secret.js")),
     ("main.js", include_str!("src/main.js")),
+    ("oauth-consent.js", include_str!("src/oauth-consent.js")),
+    ("oauth-device.js", include_str!("src/oauth-device.js")),
+    ("oauth-logout.js", include_str!("src/oauth-logout.js")),
+    ("oauth-main.js", include_str!("src/oauth-main.js")),
+    ("oauth-question.js", include_str!("src/oauth-question.js")),
+    ("oauth-session.js", include_str!("src/oauth-session.js")),
     ("passkeys.js", include_str!("src/passkeys.js")),
     ("pending-change.js", include_str!("src/pending-change.js")),
     ("pending-code.js", include_str!("src/pending-code.js")),
@@ -96,4 +119,5 @@ pub const MODULES: &[(&str, &str)] = &[
     ("totp-setup.js", include_str!("src/totp-setup.js")),
     ("unsaved-codes.js", include_str!("src/unsaved-codes.js")),
     ("urls.js", include_str!("src/urls.js")),
+    ("waiting-request.js", include_str!("src/waiting-request.js")),
 ];

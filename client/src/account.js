@@ -4,7 +4,7 @@ import { isInconclusive, isRefusal, PawlError } from "./errors.js";
 import { revokes, sendRevocation } from "./revocation.js";
 import { bearer } from "./token.js";
 
-/** @import { AccountDetails, ProfileEdit, Session } from "../types/index.js" */
+/** @import { AccountDetails, Grant, ProfileEdit, Session } from "../types/index.js" */
 /** @import { Api, RequestParts } from "./api.js" */
 /** @import { Store } from "./browser-store.js" */
 /** @import { Call } from "./call.js" */
@@ -47,6 +47,23 @@ export class Account {
     await this.#revokeEvenIfPageUnloads(call, session, (token) => sendRevocation(api, { session }, token));
     // The current session has ended, so tell the other tabs and clear the cookie. If that fails, the next page load does it.
     if (tab.state.user && revokes({ session }, tab.session)) await sessions.logout(call.user).catch(() => {});
+  }
+
+  /**
+   * @param {Call} call
+   * @returns {Promise<Grant[]>}
+   */
+  async listGrants(call) {
+    return (await this.send(call, "/grants", "grants", { method: "GET" })).grants;
+  }
+
+  /**
+   * @param {Call} call
+   * @param {string} id
+   * @returns {Promise<void>}
+   */
+  async endGrant(call, id) {
+    await this.send(call, `/grants/${encodeURIComponent(id)}`, "message", { method: "DELETE" });
   }
 
   /**

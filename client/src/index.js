@@ -15,7 +15,7 @@ import { NativeStore } from "./native-store.js";
 import { NativeTokens } from "./native-tokens.js";
 import { Network, urlOf } from "./network.js";
 import { PageLifecycle } from "./page-lifecycle.js";
-import { PAGE_TOKEN, PageToken } from "./page-token.js";
+import { PAGE_REQUEST, PAGE_TOKEN, PageToken } from "./page-token.js";
 import { Passkeys } from "./passkeys.js";
 import { absoluteUrl, isSameOrigin, pageLocation } from "./platform.js";
 import { ProviderRedirect } from "./provider-redirect.js";
@@ -101,7 +101,10 @@ export function createClient(options = {}) {
     renewal.ready({ evenIfSignedOut: true }).catch(() => {});
   }
 
-  /** @type {FullClient & { [BEGIN]: () => Call, [RESUME]: ResumeHooks, [PAGE_TOKEN]: () => Promise<User | null> }} */
+  /**
+   * @type {FullClient & { [BEGIN]: () => Call, [RESUME]: ResumeHooks, [PAGE_TOKEN]: () => Promise<User | null>,
+   *   [PAGE_REQUEST]: (path: string, field: string, parts: object) => Promise<any> }}
+   */
   const client = {
     login: ({ email, password, remember }) => sessions.signIn("/login", { email, password, remember }),
     register: ({ email, password, remember, ...rest }) =>
@@ -114,6 +117,8 @@ export function createClient(options = {}) {
     changePassword: ({ currentPassword, newPassword }) => account.changePassword(begin(), { currentPassword, newPassword }),
     listSessions: () => account.listSessions(begin()),
     endSession: (id) => account.endSession(begin(), String(id)),
+    listGrants: () => account.listGrants(begin()),
+    endGrant: (id) => account.endGrant(begin(), String(id)),
     signUp: ({ email, returnTo, locale }) => links.request("/signup", { email, returnTo, locale }),
     requestSignUpCode: ({ email, locale }) => links.requestCode("/signup", { email, locale }),
     confirmSignUp: ({ password, remember, ...rest }) =>
@@ -180,6 +185,7 @@ export function createClient(options = {}) {
     [BEGIN]: begin,
     [RESUME]: { baseUrl, refresh: () => renewal.force().then(() => tab.latestToken()) },
     [PAGE_TOKEN]: () => pageToken.request(),
+    [PAGE_REQUEST]: (path, field, parts) => account.send(begin(), path, field, parts),
   };
   return client;
 }

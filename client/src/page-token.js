@@ -17,6 +17,9 @@ import { claims } from "./token.js";
 /** The key of the client's function that asks for a page token. Only the hosted pages use it. */
 export const PAGE_TOKEN = Symbol("pawl.pageToken");
 
+/** The key of the client's function that calls one of the routes that only the hosted pages use. */
+export const PAGE_REQUEST = Symbol("pawl.pageRequest");
+
 /** The delays before each repeat of a request that has met an app's refresh. */
 const BACKOFF_MS = [150, 450];
 

@@ -7,6 +7,7 @@ import type {
   CodeRequest,
   CodeSent,
   Credentials,
+  Grant,
   Link,
   LinkRequest,
   LinkToken,
@@ -295,6 +296,11 @@ export interface FullClient extends Client {
   updateProfile(edit: ProfileEdit): Promise<AccountDetails>;
   /** Returns all that Pawl holds about the user, without secrets. It needs a recent login. */
   exportAccount(): Promise<Record<string, unknown>>;
+
+  /** Lists the apps that the user is signed in to through OAuth, the last used first. */
+  listGrants(): Promise<Grant[]>;
+  /** Signs one of those apps out on every device, and withdraws its consent. The user's own session goes on. */
+  endGrant(id: string): Promise<void>;
 
   /** Mails a code for `confirmSignUp`. Like the other requests for a code, it does not reveal whether the email has an account. */
   requestSignUpCode(request: CodeRequest): Promise<CodeSent>;

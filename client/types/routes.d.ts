@@ -29,6 +29,16 @@ export interface Session {
   bound?: boolean;
 }
 
+/** An app that the user is signed in to through OAuth, or has given consent. */
+export interface Grant {
+  id: string;
+  /** A third party may have chosen `name`, so show it as text. */
+  client: { id: string; name: string; firstParty: boolean };
+  scopes: string[];
+  createdAt: string;
+  lastUsedAt: string;
+}
+
 export interface ReturnTo {
   /**
    * Where the user goes after the mailed link's page or the provider. It is a path on Pawl's origin, or a URL on an origin that Pawl

@@ -9,12 +9,15 @@ import { askForLogin } from "./login-form.js";
 import { savePendingChange } from "./pending-change.js";
 import { saveScreen, show } from "./screen.js";
 import { askForPasskey } from "./second-factor.js";
-import { words } from "./setup.js";
+import { has, words } from "./setup.js";
 import { accountReturnTo, destination, pageUrl } from "./urls.js";
 
-/** @import { AccountDetails, Session, User } from "../../client/types/index.js" */
+/** @import { AccountDetails, Grant, Session, User } from "../../client/types/index.js" */
 /** @import { Change } from "./pending-change.js" */
-/** @typedef {{ account: AccountDetails, sessions: Session[] }} Snapshot The account as Pawl last reported it. */
+/**
+ * The account as Pawl last reported it. `grants` is null if OAuth is off, or if they could not be read.
+ * @typedef {{ account: AccountDetails, sessions: Session[], grants: Grant[] | null }} Snapshot
+ */
 
 /** A new page token may cure these errors. If it does not, they need a login. */
 const NEEDS_TOKEN = /^(SESSION_ENDED|TOKEN_\w+)$/;
@@ -231,8 +234,10 @@ export class AccountController {
   async #fetchSnapshot() {
     // Check the user first, because the client has the token of whoever logged in last in any tab.
     if (!this.#isSignedIn()) throw new Cancelled();
-    const [account, sessions] = await Promise.all([auth.getAccount(), auth.listSessions()]);
-    return { account, sessions };
+    // Another function serves the grants, and the rest of the page must work without it.
+    const listing = has.oauth ? auth.listGrants().catch(() => null) : null;
+    const [account, sessions, grants] = await Promise.all([auth.getAccount(), auth.listSessions(), listing]);
+    return { account, sessions, grants };
   }
 
   /**

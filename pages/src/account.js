@@ -1,5 +1,6 @@
 // The page /ui/account. It opens with a page token, because a refresh would rotate a token that an app may be using.
 
+import { appsSection } from "./account-apps.js";
 import { AccountController } from "./account-controller.js";
 import { deletionSection } from "./account-delete.js";
 import { devicesSection } from "./account-devices.js";
@@ -39,6 +40,7 @@ const SECTIONS = [
   passkeysSection,
   totpSection,
   devicesSection,
+  appsSection,
   exportSection,
   deletionSection,
 ];

@@ -5,9 +5,10 @@ import { otherSiteWarning } from "./cookie-checks.js";
 import { link } from "./dom.js";
 import { form } from "./form.js";
 import { show } from "./screen.js";
-import { words } from "./setup.js";
+import { setup, words } from "./setup.js";
 import { hasUnsavedCodes } from "./unsaved-codes.js";
 import { destination } from "./urls.js";
+import { continueRequest } from "./waiting-request.js";
 
 /** @import { User } from "../../client/types/index.js" */
 
@@ -20,6 +21,7 @@ import { destination } from "./urls.js";
 export async function continueAfterLogin(user) {
   const url = destination();
   if (!url || hasUnsavedCodes(user)) return showAccount(user);
+  if (setup.request) return continueRequest();
   const warning = otherSiteWarning();
   if (!warning) return location.replace(url);
   const text = words.otherSite;

@@ -41,7 +41,7 @@ export function acceptsCookies(domain) {
 /** @returns {HTMLElement | false} A warning if the app is on another site, from which browsers will not send Pawl's cookie. */
 export function otherSiteWarning() {
   const url = destination();
-  if (!url || setup.cookieCrossesSites || !isOnAnotherSite(new URL(url))) return false;
+  if (!url || setup.request || setup.cookieCrossesSites || !isOnAnotherSite(new URL(url))) return false;
   console.warn(
     "The app and Pawl are on different sites, so the app cannot use the refresh cookie. Serve Pawl from a subdomain or a path of the app's site.",
   );

@@ -17,6 +17,7 @@ import { rememberBox, shouldRemember } from "./remember-me.js";
 import { show, showWaiting } from "./screen.js";
 import { words } from "./setup.js";
 import { currentReturnTo } from "./urls.js";
+import { otherBrowserWarning } from "./waiting-request.js";
 
 /** @import { Link } from "../../client/types/index.js" */
 
@@ -71,6 +72,7 @@ async function logIn(mailed) {
   show(
     words.login.title,
     paragraph(text.loginAs, email),
+    otherBrowserWarning(),
     await removalWarning(mailed),
     form([rememberBox()], { label: words.login.submit, variant: "primary", run }),
   );

@@ -15,6 +15,7 @@ import { explainProviderError, savedRedirect } from "./providers.js";
 import { show } from "./screen.js";
 import { has, words } from "./setup.js";
 import { currentReturnTo, destination, pageUrl } from "./urls.js";
+import { returnToNeedsNewLogin } from "./waiting-request.js";
 
 /** @import { User } from "../../client/types/index.js" */
 /** @import { Child } from "./dom.js" */
@@ -54,7 +55,7 @@ function showLoggedIn() {
 function showLoginForm(lead) {
   interruptPendingChange();
   const footer = has.signUp && aside(words.login.newHere, " ", link(pageUrl("signup"), words.login.signUp));
-  const mayContinue = !lead && !query.get("prompt")?.split(" ").includes("login");
+  const mayContinue = !lead && !query.get("prompt")?.split(" ").includes("login") && !returnToNeedsNewLogin();
   const offer = (/** @type {(user: User) => void} */ done) => mayContinue && continueAs(done, { leadsToApp: destination() !== null });
   const email = query.get("login_hint") ?? undefined;
   return askForLogin({ lead, warning: otherSiteWarning(), offer, email, returnTo: currentReturnTo(), footer });

@@ -1,4 +1,4 @@
-// The entry point of every hosted page.
+// The entry point of the hosted pages, except those in oauth-main.js.
 
 import { accountPage } from "./account.js";
 import { urlOnAppHost } from "./cookie-checks.js";
@@ -11,7 +11,9 @@ import { hostedResumePage } from "./resume.js";
 import { setup } from "./setup.js";
 import { signUpPage } from "./signup.js";
 import { applyTheme } from "./theme.js";
+import { watchRequest } from "./waiting-request.js";
 
+/** @type {Record<string, () => unknown>} */
 const PAGES = { login: loginPage, signup: signUpPage, forgot: forgotPage, link: linkPage, account: accountPage, resume: hostedResumePage };
 
 if (setup.page !== "resume" && !setup.returnTo && new URLSearchParams(location.search).get("returnTo")) {
@@ -29,5 +31,6 @@ if (redirectUrl) {
   // A login at a provider that confirms a pending change can end only on these two pages. Any other page means that the user gave up.
   if (!["account", "login"].includes(setup.page)) interruptPendingChange();
   applyTheme();
-  PAGES[setup.page]();
+  watchRequest();
+  PAGES[setup.page]?.();
 }

@@ -2,10 +2,12 @@
 
 /**
  * @typedef {object} Setup
- * @property {"login" | "signup" | "forgot" | "link" | "account" | "resume"} page
+ * @property {"login" | "signup" | "forgot" | "link" | "account" | "resume" | "consent" | "device" | "logout"} page
  * @property {string | null} returnTo The query's `returnTo`, if the server allows it. Only the resume page reads the query itself, so that
  *   it stays on this origin.
  * @property {string | null} returnToBeyond The `returnTo` nested inside that URL, if the server allows it too.
+ * @property {{ id: string, isInBrowser: boolean } | null} request The request to `/oauth/authorize` that `returnTo` goes on with.
+ * @property {string} loginUrl The login page, which may be the app's own.
  * @property {string} accountUrl The account page at Pawl's public URL. A local Pawl uses the host name of the request.
  * @property {{ name: string, url: string | null, logo: string | null, color: string }} app
  * @property {boolean} cookieCrossesSites Whether the refresh cookie is `SameSite=None`.
@@ -17,11 +19,11 @@
  * @property {string[]} listedOrigins
  * @property {{ asksForName: boolean, termsUrl: string | null, privacyUrl: string | null }} signUp
  * @property {{ mail: boolean, loginLinks: boolean, codes: boolean, signUp: boolean, deletion: boolean, totp: boolean, passkeys: boolean,
- *   providers: boolean, accessCookie: boolean }} has
+ *   providers: boolean, accessCookie: boolean, oauth: boolean }} has
  * @property {string | null} refusal What the sign-up hook said when it refused the provider's login that has led to this page.
  * @property {boolean} isLanguageNamed Whether `ui_locales` chose the page's language.
  * @property {{ tag: string, name: string }[]} languages
- * @property {typeof import("../words/en.json")} words
+ * @property {typeof import("../words/en.json")} words Only the pages of oauth-main.js get the group `oauth`.
  */
 
 /** @type {Setup} */

@@ -31,11 +31,13 @@ pub(crate) fn url(
     config: &Config,
     metadata: &Metadata,
     attempt: &Attempt,
+    demand: &[(&str, &str)],
 ) -> Result<String, Error> {
     let mut url = Url::parse(&metadata.authorization_endpoint)
         .map_err(|error| Error::Unavailable(format!("the authorization endpoint: {error}")))?;
     let challenge = URL_SAFE_NO_PAD.encode(Sha256::digest(&attempt.verifier));
     let pkce = [("code_challenge", challenge.as_str()), ("code_challenge_method", "S256")];
+    let is_replaced = |name: &str| demand.iter().any(|(demanded, _)| *demanded == name);
     url.query_pairs_mut()
         .append_pair("response_type", "code")
         .append_pair("client_id", &config.client_id)
@@ -45,10 +47,24 @@ pub(crate) fn url(
         .extend_pairs((config.kind == Kind::Apple).then_some(("response_mode", "form_post")))
         .extend_pairs((config.kind != Kind::GitHub).then_some(("nonce", &attempt.nonce)))
         .extend_pairs(pkce.iter().filter(|_| config.quirks.has_pkce))
-        .extend_pairs(&config.parameters);
+        .extend_pairs(config.parameters.iter().filter(|(name, _)| !is_replaced(name)))
+        .extend_pairs(demand);
     // Apple does not read a plus as a space.
     url.set_query(url.query().map(|query| query.replace('+', "%20")).as_deref());
     Ok(url.into())
+}
+
+/// Returns the parameters that come closest to making a provider ask for a new login. A named
+/// provider gets only what it documents, because an unknown `prompt` may fail the login.
+pub(crate) fn new_login_demand(config: &Config) -> &'static [(&'static str, &'static str)] {
+    // Some providers loop on `max_age=0`, so an operator may set another.
+    let has_own_max_age = config.parameters.iter().any(|(name, _)| name == "max_age");
+    match config.kind {
+        Kind::Apple => &[],
+        Kind::Google | Kind::GitHub => &[("prompt", "select_account")],
+        Kind::Other if !has_own_max_age => &[("prompt", "login"), ("max_age", "0")],
+        Kind::Microsoft | Kind::Other => &[("prompt", "login")],
+    }
 }
 
 /// Reads the field `scopes`, and returns the value of the `scope` parameter.

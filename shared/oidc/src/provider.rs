@@ -101,7 +101,21 @@ impl Provider {
         now: u64,
     ) -> Result<String, Error> {
         let metadata = in_time(self.metadata(web, now)).await?;
-        authorization::url(&self.config, &metadata, attempt)
+        authorization::url(&self.config, &metadata, attempt, &[])
+    }
+
+    /// Does the same as [`Self::login_url`], and asks the provider not to log the user in silently.
+    /// It is public only for `pawl-core`, and is not part of the stable API.
+    #[doc(hidden)]
+    pub async fn new_login_url(
+        &self,
+        web: &dyn Web,
+        attempt: &Attempt,
+        now: u64,
+    ) -> Result<String, Error> {
+        let metadata = in_time(self.metadata(web, now)).await?;
+        let demand = authorization::new_login_demand(&self.config);
+        authorization::url(&self.config, &metadata, attempt, demand)
     }
 
     /// Exchanges a code for the person who logged in. `issuer` is the `iss` parameter that came

@@ -126,9 +126,11 @@ export async function admin(send) {
 }
 
 export async function pages(send) {
-  for (const page of ["SignUp", "Forgot", "Link", "Account", "Resume"]) await send(`show${page}Page`, 200, { query: { returnTo: "/" } });
+  for (const page of ["SignUp", "Forgot", "Link", "Account", "Resume", "Logout"]) await send(`show${page}Page`, 200, { query: { returnTo: "/" } });
+  await send("showConsentPage", 200, { query: { request: "0".repeat(32) } });
+  await send("showDevicePage", 200, { query: { user_code: "BCDF-GHJK" } });
   const [, version] = (await send("showLoginPage", 200)).body.match(/assets\/(\w+)\//);
-  for (const file of ["pages.js", "style.css", "icon.svg"]) await send("getAsset", 200, { path: { version, file } });
+  for (const file of ["pages.js", "oauth.js", "style.css", "icon.svg"]) await send("getAsset", 200, { path: { version, file } });
   await send("getAssetBelowPage", 200, { path: { page: "login", version, file: "style.css" } });
 }
 

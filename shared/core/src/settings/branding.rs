@@ -12,10 +12,16 @@ pub(crate) struct Branding {
     pub accent_color: String,
 }
 
+impl Branding {
+    pub(super) fn logo_url(vars: Variables<'_>) -> Result<Option<String>, SettingError> {
+        Ok(PAWL_LOGO_URL.read(vars, web_url)?.map(String::from))
+    }
+}
+
 impl Section for Branding {
     fn read(vars: Variables<'_>, _: &Settings) -> Result<Self, SettingError> {
         Ok(Self {
-            logo_url: PAWL_LOGO_URL.read(vars, web_url)?.map(String::from),
+            logo_url: Self::logo_url(vars)?,
             accent_color: PAWL_ACCENT_COLOR.read(vars, color)?,
         })
     }

@@ -30,6 +30,12 @@ impl Languages {
     pub fn choose(&self, wishes: &[Locale]) -> &Locale {
         Locale::best_match(wishes, &self.offered).unwrap_or(&self.offered[0])
     }
+
+    /// Returns the offered language that the list in a `ui_locales` asks for, if there is one.
+    pub(crate) fn named_by(&self, list: &str) -> Option<&Locale> {
+        let wishes = list.split_whitespace().filter_map(|tag| Locale::parse(tag).ok());
+        Locale::best_match(&Vec::from_iter(wishes), &self.offered)
+    }
 }
 
 impl Section for Languages {

@@ -45,7 +45,7 @@ pub(crate) use lifetimes::lifetimes;
 pub use lifetimes::longest_session;
 pub(crate) use mail::{DeliverySettings, MailSettings, MailSwitch};
 pub(crate) use oauth::{Cached, IdTokenSettings, OAuthLogin, RegistryCache};
-pub(crate) use pages::{PageContent, PageSettings};
+pub(crate) use pages::{PageContent, PageSettings, PlainPageSettings};
 pub(crate) use providers::{ProviderSettings, ProviderSwitch};
 #[cfg(feature = "set-password")]
 pub(crate) use pwned::PwnedSettings;
@@ -95,6 +95,7 @@ pub(crate) const ALL_SECTIONS: &[Reader] = &[
     MailSwitch::READER,
     OAuthLogin::READER,
     PageSettings::READER,
+    PlainPageSettings::READER,
     ProviderSettings::READER,
     ProviderSwitch::READER,
     #[cfg(feature = "set-password")]

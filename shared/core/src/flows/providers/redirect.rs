@@ -1,6 +1,7 @@
 //! A browser's redirect to a provider, and the provider's callback.
 
 use pawl_oidc::Provider;
+use url::Url;
 
 use super::verify::{VerifiedIdentity, call_provider};
 use super::{callback_url, login};
@@ -63,6 +64,7 @@ pub(crate) async fn begin(
         user: caller.user().id.as_str().to_owned(),
         session: caller.session().0,
     });
+    let needs_new_login = options.return_to.as_deref().is_some_and(demands_new_login);
     let payload = ProviderLoginState {
         id: random::bytes()?,
         expires_at: (now + ProviderLoginToken::LIFETIME).0,
@@ -71,9 +73,22 @@ pub(crate) async fn begin(
     };
     let token = ProviderLoginToken::issue(keys.signer(now), callback_url(call, provider), payload);
     let settings = call.section::<ProviderSettings>()?;
-    let login_url = provider.login_url(settings, &token.oauth, now.seconds());
+    let login_url = async {
+        if needs_new_login {
+            provider.new_login_url(settings, &token.oauth, now.seconds()).await
+        } else {
+            provider.login_url(settings, &token.oauth, now.seconds()).await
+        }
+    };
     let url = call_provider(call, provider, login_url).await?;
     Ok(Redirect { url, token })
+}
+
+/// Whether a `returnTo` has `prompt=login`, as it does when an OAuth client demands a new login.
+fn demands_new_login(return_to: &str) -> bool {
+    let is_demand =
+        |url: Url| url.query_pairs().any(|pair| pair == ("prompt".into(), "login".into()));
+    Url::parse(return_to).is_ok_and(is_demand)
 }
 
 /// Finds the cookie of the login that this browser began with this provider and this `state`.

@@ -13,8 +13,8 @@ use crate::service::Needs;
 use crate::settings::{
     ALL_SECTIONS, AppSettings, Branding, DeviceSettings, FactorSettings, IdTokenSettings,
     ImportedSettings, Languages, MailSettings, MailSwitch, OAuthLogin, PageSettings,
-    ProviderSettings, ProviderSwitch, Reader, RefreshSettings, RegistryCache, Section, SignUpForm,
-    SignUpRules, TokenClaims,
+    PlainPageSettings, ProviderSettings, ProviderSwitch, Reader, RefreshSettings, RegistryCache,
+    Section, SignUpForm, SignUpRules, TokenClaims,
 };
 #[cfg(feature = "set-password")]
 use crate::settings::{EmailCodeSettings, PwnedSettings};
@@ -142,6 +142,7 @@ impl Handler for OAuth {
         IdTokenSettings::READER,
         MailSwitch::READER,
         OAuthLogin::READER,
+        PlainPageSettings::READER,
         RefreshSettings::READER,
         RegistryCache::READER,
         TokenClaims::READER,
@@ -189,6 +190,7 @@ impl Handler for Pages {
         FactorSettings::READER,
         Languages::READER,
         MailSettings::READER,
+        OAuthLogin::READER,
         PageSettings::READER,
         ProviderSwitch::READER,
         SignUpForm::READER,

@@ -1,5 +1,6 @@
 //! The words and the styles of the hosted pages, with a team's own changes.
 
+mod plain;
 mod words;
 
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use futures_util::future::BoxFuture;
 use serde_json::Value;
 use tokio::sync::Mutex;
 
+pub(crate) use self::plain::PlainPageSettings;
 use self::words::OwnWords;
 use super::declared::{PAWL_LANGUAGES, PAWL_PAGE_CSS, PAWL_PAGE_WORDS};
 use super::error::StartError;

@@ -96,7 +96,7 @@ async fn begin(call: &Call<'_>, http: &Request, parameters: &Parameters) -> Resu
     let ui_locales = request::ui_locales(parameters);
     let show = |problem: Problem| problem.page(call, http, ui_locales.as_deref());
     let Ok(client_id) = parameters.required("client_id") else {
-        return show(Problem::NoRecipient(NoRecipient::UnknownClient));
+        return show(Problem::NoRecipient(NoRecipient::UnknownClient)).await;
     };
     let target = request::response_target(
         parameters,
@@ -104,8 +104,8 @@ async fn begin(call: &Call<'_>, http: &Request, parameters: &Parameters) -> Resu
     );
     let recipient = match Recipient::find(call, client_id, target).await {
         Ok(Ok(recipient)) => recipient,
-        Ok(Err(missing)) => return show(Problem::NoRecipient(missing)),
-        Err(outage) => return show(Problem::TryAgain(outage.into())),
+        Ok(Err(missing)) => return show(Problem::NoRecipient(missing)).await,
+        Err(outage) => return show(Problem::TryAgain(outage.into())).await,
     };
     let work = async {
         let parsed = authorize::check(call, &recipient, parameters).await?;
@@ -117,25 +117,30 @@ async fn begin(call: &Call<'_>, http: &Request, parameters: &Parameters) -> Resu
         }
     };
     let is_silent = parameters.get("prompt") == Ok(Some("none"));
-    work.await.or_else(|cause| error_for_client(call, &recipient, cause, is_silent).or_else(show))
+    match work.await.or_else(|cause| error_for_client(call, &recipient, cause, is_silent)) {
+        Ok(reply) => Ok(reply),
+        Err(problem) => show(problem).await,
+    }
 }
 
 async fn go_on(call: &Call<'_>, http: Incoming<'_>) -> Result<Answer<Redirect>, Error> {
     oauth::demand_enabled(call)?;
     let ui_locales = http.query_value("ui_locales");
-    let show = |problem: Problem| problem.page(call, &http, ui_locales.as_deref());
     let reply = match find(call, &http, &http.query_value("request").unwrap_or_default()).await {
         Ok(Some((pending, recipient))) => {
             let visit = Visit { call, http: &http, recipient: &recipient, pending: &pending };
             visit.advance(None).await.or_else(|cause| {
                 let reply = error_for_client(call, &recipient, cause, pending.request.is_silent);
-                reply.map(|reply| pending.clear(call, reply)).or_else(show)
+                reply.map(|reply| pending.clear(call, reply))
             })
         }
-        Ok(None) => show(Problem::Expired),
-        Err(outage) => show(Problem::TryAgain(outage.into())),
+        Ok(None) => Err(Problem::Expired),
+        Err(outage) => Err(Problem::TryAgain(outage.into())),
     };
-    reply.map(Answer::from_reply)
+    Ok(Answer::from_reply(match reply {
+        Ok(reply) => reply,
+        Err(problem) => problem.page(call, &http, ui_locales.as_deref()).await?,
+    }))
 }
 
 /// Finds one of the browser's requests, if its client and its redirect URI are still registered.
@@ -180,10 +185,9 @@ pub(super) fn login_url(
 /// from their `returnTo`, which they already carry through every step.
 fn continue_url(call: &Call<'_>, http: &Request, pending: &PendingRequest) -> Result<Url, Outage> {
     let request = &pending.request;
-    let needs_new_login = request.login_since.is_some() || request.expected_user.is_some();
     let query = [
         ("request", Some(pending.id.as_str())),
-        ("prompt", needs_new_login.then_some("login")),
+        ("prompt", pending.prompt()),
         ("ui_locales", request.ui_locales.as_deref()),
     ];
     own_url(call, http, "/oauth/continue", &query)
@@ -201,7 +205,7 @@ fn error_for_client(
         return Err(Problem::TryAgain(cause));
     }
     let (_, error) = in_oauth_terms(&error::audit(cause, call));
-    Ok(ClientResponse::error(call, &recipient.target, &error).reply())
+    Ok(ClientResponse::error(call, &recipient.target, &error).reply(call))
 }
 
 /// One navigation on behalf of a request that has been checked.
@@ -225,10 +229,10 @@ impl Visit<'_> {
             Ok(caller) => caller,
             // A page can prove a bound session's key, and can send a newer or a hidden cookie.
             Err(Error::LoginRequired | Error::RefreshSuperseded) => {
-                return self.to_consent_page(OAuthCode::InteractionRequired).await;
+                return self.to_consent_page(OAuthCode::InteractionRequired, login_hint).await;
             }
             Err(_) if navigation::may_hide_its_cookie(call, http) => {
-                return self.to_consent_page(OAuthCode::LoginRequired).await;
+                return self.to_consent_page(OAuthCode::LoginRequired, login_hint).await;
             }
             Err(error) if error.is_refusal_of_token() => {
                 return self.to_login(FirstPage::Login, login_hint).await;
@@ -243,12 +247,10 @@ impl Visit<'_> {
         )
         .await?
         {
-            Progress::Code(code) => {
-                Ok(pending
-                    .clear(call, ClientResponse::code(call, &recipient.target, &code).reply()))
-            }
+            Progress::Code(code) => Ok(pending
+                .clear(call, ClientResponse::code(call, &recipient.target, &code).reply(call))),
             Progress::NeedsLogin => self.to_login(FirstPage::Login, login_hint).await,
-            Progress::NeedsConsent => self.to_consent_page(OAuthCode::ConsentRequired).await,
+            Progress::NeedsConsent => self.to_consent_page(OAuthCode::ConsentRequired, None).await,
         }
     }
 
@@ -257,9 +259,16 @@ impl Visit<'_> {
         self.to_page(&url, OAuthCode::LoginRequired).await
     }
 
-    async fn to_consent_page(&self, if_silent: OAuthCode) -> Result<Reply, Error> {
+    /// The page passes `prompt` and `login_hint` on to the login page, if it finds nobody signed in.
+    async fn to_consent_page(
+        &self,
+        if_silent: OAuthCode,
+        login_hint: Option<&Email>,
+    ) -> Result<Reply, Error> {
         let query = [
             ("request", Some(self.pending.id.as_str())),
+            ("prompt", self.pending.prompt().filter(|_| if_silent != OAuthCode::ConsentRequired)),
+            ("login_hint", login_hint.map(Email::as_str)),
             ("ui_locales", self.pending.request.ui_locales.as_deref()),
         ];
         self.to_page(&own_url(self.call, self.http, "/ui/consent", &query)?, if_silent).await

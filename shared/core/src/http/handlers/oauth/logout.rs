@@ -73,10 +73,12 @@ async fn answer(
     parameters: &Parameters,
 ) -> Result<Answer<Redirect>, Error> {
     let ui_locales = request::ui_locales(parameters);
-    let reply = log_out_or_ask(call, http, parameters, ui_locales.as_deref()).await;
-    let reply =
-        reply.or_else(|cause| Problem::TryAgain(cause).page(call, http, ui_locales.as_deref()));
-    reply.map(Answer::from_reply)
+    Ok(Answer::from_reply(
+        match log_out_or_ask(call, http, parameters, ui_locales.as_deref()).await {
+            Ok(reply) => reply,
+            Err(cause) => Problem::TryAgain(cause).page(call, http, ui_locales.as_deref()).await?,
+        },
+    ))
 }
 
 async fn log_out_or_ask(
@@ -108,7 +110,7 @@ async fn log_out_or_ask(
     let is_logged_out = !navigation::may_hide_its_cookie(call, http)
         && logout.log_out_without_asking(call, &cookies).await?;
     let reply = match response {
-        Some(response) if is_logged_out => response.reply(),
+        Some(response) if is_logged_out => response.reply(call),
         Some(response) => to_page(Some(&response.url_through_pawl(call, http).await?))?,
         None => to_page(None)?,
     };

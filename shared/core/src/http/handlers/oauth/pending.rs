@@ -43,6 +43,12 @@ impl PendingRequest {
         Ok(request.map(|request| Self { id: id.to_owned(), request, is_saved: true }))
     }
 
+    /// Returns `login` if a login for this request must be a new one, also at a provider.
+    pub fn prompt(&self) -> Option<&'static str> {
+        let request = &self.request;
+        (request.login_since.is_some() || request.expected_user.is_some()).then_some("login")
+    }
+
     /// Sets the cookie, unless the browser has it already.
     pub async fn save(
         &self,

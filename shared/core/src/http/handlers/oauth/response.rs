@@ -20,6 +20,7 @@ use crate::http::{Reply, Request};
 use crate::model::Digest;
 use crate::model::oauth::ResponseTarget;
 use crate::outage::Outage;
+use crate::settings::PlainPageSettings;
 use crate::token::oauth::Signed;
 
 pub(super) const ROUTES: &[RouteSpec] = &[RouteSpec {
@@ -78,8 +79,8 @@ impl ClientResponse {
         }
     }
 
-    pub fn reply(&self) -> Reply {
-        if self.is_form_post { self.form() } else { Reply::redirect(&self.url()) }
+    pub fn reply(&self, call: &Call<'_>) -> Reply {
+        if self.is_form_post { self.form(call) } else { Reply::redirect(&self.url()) }
     }
 
     /// Returns a URL that a page's script can go to.
@@ -110,13 +111,19 @@ impl ClientResponse {
 
     /// Renders `response_mode=form_post`. The policy has no `form-action`, because browsers would
     /// apply that to the client's own redirects too.
-    fn form(&self) -> Reply {
+    ///
+    /// Its one word is a built-in one, because no login should wait for the team's words to be read.
+    fn form(&self, call: &Call<'_>) -> Reply {
+        let settings = call.section::<PlainPageSettings>().ok();
+        let words = settings.map(|settings| settings.built_in_words(None, call.accept_language));
+        let language = words.as_ref().map_or("en", |words| words.language.as_str());
+        let word = escape(words.as_ref().map_or("Continue", |words| words.get("/continue")));
         let inputs = String::from_iter(self.fields.iter().map(|(name, value)| {
             format!(r#"<input type="hidden" name="{}" value="{}">"#, escape(name), escape(value))
         }));
         let action = escape(&self.uri);
         let html = format!(
-            r#"<!doctype html><meta charset="utf-8"><title>…</title><form method="post" action="{action}">{inputs}<noscript><button>→</button></noscript></form><script>{SUBMIT}</script>"#
+            r#"<!doctype html><html lang="{language}"><meta charset="utf-8"><title>{word}</title><form method="post" action="{action}">{inputs}<noscript><button>{word}</button></noscript></form><script>{SUBMIT}</script>"#
         );
         let script = STANDARD.encode(Digest::of(SUBMIT).0);
         let policy = format!("default-src 'none'; script-src 'sha256-{script}'; base-uri 'none'");
@@ -131,7 +138,7 @@ async fn send_signed(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Re
     let text = request.query_value("response").unwrap_or_default();
     let response = ClientResponse::open_unexpired(&text, &*call.refresh_keys().await?, call.now());
     Ok(Answer::from_reply(match response {
-        Some(response) => response.reply(),
-        None => Problem::Expired.page(call, &request, None)?,
+        Some(response) => response.reply(call),
+        None => Problem::Expired.page(call, &request, None).await?,
     }))
 }

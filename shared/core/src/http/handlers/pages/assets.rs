@@ -7,6 +7,7 @@ use http::header::CACHE_CONTROL;
 
 use crate::error::Error;
 use crate::http::Reply;
+use crate::http::html::UNVERSIONED;
 use crate::http::router::Parameters;
 use crate::model::Digest;
 use crate::settings::PageContent;
@@ -21,7 +22,8 @@ static RELEASE: LazyLock<String> =
 pub(super) fn send(content: &PageContent, parameters: &Parameters) -> Result<Reply, Error> {
     let asked = parameters.get("version");
     let file = files().into_iter().find(|(name, ..)| *name == parameters.get("file"));
-    let file = file.filter(|_| asked.split('-').next() == Some(RELEASE.as_str()));
+    let is_known = asked == UNVERSIONED || asked.split('-').next() == Some(RELEASE.as_str());
+    let file = file.filter(|_| is_known);
     let (name, kind, text) = file.ok_or(Error::NotFound("file"))?;
     let own = if name == STYLE { content.css.as_str() } else { "" };
     let reply = Reply::text(kind, [text, own].concat());
@@ -50,9 +52,10 @@ fn short_digest(text: &str) -> String {
 }
 
 /// The name, the content type and the text of each file.
-fn files() -> [(&'static str, &'static str, &'static str); 3] {
+fn files() -> [(&'static str, &'static str, &'static str); 4] {
     [
         ("pages.js", "text/javascript; charset=utf-8", pawl_pages_files::SCRIPT),
+        ("oauth.js", "text/javascript; charset=utf-8", pawl_pages_files::OAUTH_SCRIPT),
         (STYLE, "text/css; charset=utf-8", pawl_pages_files::STYLE),
         ("icon.svg", "image/svg+xml", pawl_pages_files::ICON),
     ]

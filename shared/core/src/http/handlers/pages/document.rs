@@ -1,11 +1,11 @@
 //! A page's HTML and its Content Security Policy.
 
 use http::header::{CONTENT_LANGUAGE, CONTENT_SECURITY_POLICY, REFERRER_POLICY, X_FRAME_OPTIONS};
-use url::Url;
 
-use super::{assets, setup};
+use super::{OAUTH_PAGES, assets, setup};
 use crate::error::Error;
 use crate::flows::Call;
+use crate::http::html::{allowing_logo, escape, fill};
 use crate::http::{Reply, Request};
 use crate::settings::{AppSettings, Branding, PageContent};
 
@@ -27,7 +27,8 @@ pub(super) fn render(
     let folder = assets::folder(content);
     let branding = call.section::<Branding>()?;
     let icon = branding.logo_url.clone().unwrap_or_else(|| format!("{folder}/icon.svg"));
-    let html = fill(&[
+    let script = if OAUTH_PAGES.contains(&page) { "oauth.js" } else { "pages.js" };
+    let values = [
         ("language", word("language")),
         ("direction", word("direction")),
         ("unloaded", word("unloaded")),
@@ -35,32 +36,13 @@ pub(super) fn render(
         ("icon", escape(&icon)),
         ("setup", escape(&setup.to_string())),
         ("assets", folder),
-    ]);
+        ("script", script.to_owned()),
+    ];
+    let html = fill(pawl_pages_files::DOCUMENT, &values);
     Ok(Reply::text("text/html; charset=utf-8", html)
-        .with(CONTENT_SECURITY_POLICY, &policy(branding))
+        .with(CONTENT_SECURITY_POLICY, &allowing_logo(POLICY, branding.logo_url.as_deref()))
         .with(CONTENT_LANGUAGE, &word("language"))
         .varying_by("Accept-Language")
         .with(X_FRAME_OPTIONS, "DENY")
         .with(REFERRER_POLICY, "no-referrer"))
-}
-
-fn policy(branding: &Branding) -> String {
-    match branding.logo_url.as_deref().and_then(|logo| Url::parse(logo).ok()) {
-        Some(logo) => format!("{POLICY} {}", logo.origin().ascii_serialization()),
-        None => POLICY.to_owned(),
-    }
-}
-
-/// Fills in the document's placeholders. It makes one pass, so that no value is read as a placeholder.
-fn fill(values: &[(&str, String)]) -> String {
-    let value = |name| values.iter().find(|(known, _)| *known == name).map_or("", |(_, text)| text);
-    let parts = pawl_pages_files::DOCUMENT.split("{{").flat_map(|part| {
-        part.split_once("}}").map_or(["", part], |(name, after)| [value(name), after])
-    });
-    parts.collect()
-}
-
-/// Escapes an element's text, or an attribute in double quotes.
-fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

@@ -62,6 +62,27 @@ const ROUTES: &[RouteSpec] = &[
         ..PAGE
     },
     RouteSpec {
+        id: "showConsentPage",
+        path: "/ui/consent",
+        summary: "Ask whether an app may use the account",
+        description: "`/oauth/authorize` leads here.",
+        parameters: &[Parameter::query("request", Schema::HEX_ID), UI_LOCALES, LOGIN_HINT, PROMPT],
+        ..PAGE
+    },
+    RouteSpec {
+        id: "showDevicePage",
+        path: "/ui/device",
+        summary: "Show the page that approves a device",
+        parameters: &[USER_CODE, UI_LOCALES],
+        ..PAGE
+    },
+    RouteSpec {
+        id: "showLogoutPage",
+        path: "/ui/logout",
+        summary: "Ask whether to log out",
+        ..PAGE
+    },
+    RouteSpec {
         id: "getAsset",
         method: "GET",
         path: "/ui/assets/{version}/{file}",
@@ -107,6 +128,11 @@ const LOGIN_HINT: Parameter =
     Parameter::query("login_hint", Schema::STRING).described("The email to fill in.");
 const PROMPT: Parameter = Parameter::query("prompt", Schema::STRING)
     .described("With `login`, someone who is signed in must log in again.");
+const USER_CODE: Parameter =
+    Parameter::query("user_code", Schema::STRING).described("The code to fill in.");
+
+/// The pages that have their own script and their own words, which a login then need not load.
+const OAUTH_PAGES: [&str; 3] = ["consent", "device", "logout"];
 
 const THE_FILE: Success = Success::new(200, "The file, which may be cached for a year");
 const VERSION: Parameter = Parameter::path("version", Schema::NON_EMPTY)

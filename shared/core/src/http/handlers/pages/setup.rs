@@ -4,14 +4,16 @@ use ::cookie::SameSite;
 use serde_json::{Value, json};
 use url::Url;
 
-use crate::flows::Call;
+use super::OAUTH_PAGES;
+use crate::flows::{Call, oauth};
 use crate::http::handlers::common::refusal::refusal_message;
+use crate::http::state_cookies::OAUTH_REQUESTS;
 use crate::http::{Request, cookie};
 use crate::model::Locale;
 use crate::outage::Outage;
 use crate::settings::{
-    AppSettings, Branding, FactorSettings, Languages, MailSettings, PageContent, ProviderSwitch,
-    SignUpForm,
+    AppSettings, Branding, FactorSettings, Languages, MailSettings, OAuthLogin, PageContent,
+    ProviderSwitch, SignUpForm,
 };
 use crate::token::RefreshToken;
 
@@ -26,7 +28,7 @@ pub(super) fn of(
     let mail = call.section::<MailSettings>()?;
     let form = call.section::<SignUpForm>()?;
     let languages = call.section::<Languages>()?;
-    let named = named_language(languages, request);
+    let named = request.query_value("ui_locales").and_then(|list| languages.named_by(&list));
     let accepted = Locale::accepted_by(request.header("accept-language").unwrap_or_default());
     let language = named.unwrap_or_else(|| languages.choose(&accepted));
     let choices = languages
@@ -39,10 +41,16 @@ pub(super) fn of(
         return_to.as_deref().and_then(nested_return_to).and_then(|url| app.return_to(&url).ok());
     let factors = call.section::<FactorSettings>()?;
     let signs_up_by_mail = mail.is_on && app.allows_verified_sign_up;
+    let mut words = content.words(language);
+    if let Some(groups) = words.as_object_mut().filter(|_| !OAUTH_PAGES.contains(&page)) {
+        groups.remove("oauth");
+    }
     Ok(json!({
         "page": page,
         "returnTo": return_to,
         "returnToBeyond": beyond,
+        "request": return_to.as_deref().and_then(|url| waiting_request(call, request, &app, url)),
+        "loginUrl": app.under_own_name(&call.section::<OAuthLogin>()?.0).as_str(),
         "accountUrl": app.page("account").as_str(),
         "app": { "name": app.title(), "url": app.url, "logo": branding.logo_url, "color": branding.accent_color },
         "listedOrigins": call.settings.allowed_origins,
@@ -63,19 +71,13 @@ pub(super) fn of(
             "passkeys": factors.demand_passkeys().is_ok(),
             "providers": call.section::<ProviderSwitch>()?.is_on,
             "accessCookie": call.service.access_cookie.is_some(),
+            "oauth": oauth::demand_enabled(call).is_ok(),
         },
         "refusal": refusal_message(call, request),
         "isLanguageNamed": named.is_some(),
         "languages": Vec::from_iter(choices),
-        "words": content.words(language),
+        "words": words,
     }))
-}
-
-/// Returns the offered language that `ui_locales` asks for, if there is one.
-fn named_language<'a>(languages: &'a Languages, request: &Request) -> Option<&'a Locale> {
-    let list = request.query_value("ui_locales")?;
-    let wishes = Vec::from_iter(list.split_whitespace().filter_map(|tag| Locale::parse(tag).ok()));
-    Locale::best_match(&wishes, languages.offered())
 }
 
 /// Whether the browser's session began with `remember: false`. The token is not verified, because the
@@ -92,4 +94,19 @@ fn is_brief(call: &Call<'_>, request: &Request) -> bool {
 fn nested_return_to(url: &str) -> Option<String> {
     let url = Url::parse(url).ok()?;
     url.query_pairs().find(|(name, _)| name == "returnTo").map(|(_, value)| value.into_owned())
+}
+
+/// Describes the request to `/oauth/authorize` that a `returnTo` goes on with. Its cookie is not
+/// verified, because the result only chooses the page's words.
+fn waiting_request(
+    call: &Call<'_>,
+    request: &Request,
+    app: &AppSettings,
+    return_to: &str,
+) -> Option<Value> {
+    let url = Url::parse(return_to).ok()?;
+    app.under_own_name(&url).as_str().strip_prefix(app.route("/oauth/continue").as_str())?;
+    let (_, id) = url.query_pairs().find(|(name, _)| name == "request")?;
+    let cookies = OAUTH_REQUESTS.in_request(&call.settings.cookie, request);
+    Some(json!({ "id": id, "isInBrowser": cookies.iter().any(|(own_id, _)| *own_id == id) }))
 }
