@@ -1,3 +1,4 @@
 //! Pawl as an OAuth server and an OpenID provider.
 
 mod code_flow;
+mod problem_page;

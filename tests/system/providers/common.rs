@@ -203,6 +203,30 @@ async fn scopes_and_parameters_reach_a_named_provider_too() {
 }
 
 #[tokio::test]
+async fn a_demand_for_a_new_login_reaches_each_provider_in_words_that_it_takes() {
+    let own = json!({ "parameters": { "prompt": "consent", "max_age": 30 } });
+    for (name, fields, expected) in [
+        ("acme", json!({}), "prompt=login max_age=0"),
+        ("acme", own, "max_age=30 prompt=login"),
+        ("microsoft", json!({}), "prompt=login"),
+        ("google", json!({}), "prompt=select_account"),
+        ("github", json!({}), "prompt=select_account"),
+        ("apple", json!({}), ""),
+    ] {
+        let provider = StandIn::start(name);
+        let pawl = set_up(&provider, fields).await;
+        let demand = async |query| {
+            let url = pawl.browser().depart(&provider, query).await.url;
+            let is_demand =
+                |pair: &&str| pair.starts_with("prompt=") || pair.starts_with("max_age=");
+            Vec::from_iter(url.split('&').filter(is_demand)).join(" ")
+        };
+        assert_eq!(demand("returnTo=/back%3Fprompt%3Dlogin").await, expected, "{name}");
+        assert!(!demand("returnTo=/back").await.contains("login"), "{name}");
+    }
+}
+
+#[tokio::test]
 async fn a_key_may_be_written_as_common_libraries_miswrite_it() {
     let (pawl, acme) = start("acme").await;
     acme.use_rsa();

@@ -43,7 +43,7 @@ async fn open(
     metadata: &Metadata,
     attempt: &Attempt,
 ) -> Result<Response<Vec<u8>>, Error> {
-    let url = authorization::url(config, metadata, attempt)?;
+    let url = authorization::url(config, metadata, attempt, &[])?;
     let request = Request::get(url).header(ACCEPT, "text/html");
     web::send(web, &metadata.authorization_endpoint, request, Vec::new()).await
 }
