@@ -1014,7 +1014,7 @@ Resources:
         Variables:
           PAWL_ACCESS_SECRET_ARN: !Ref AccessSecret
           # generated: variables of discovery
-          PAWL_LANGUAGES: !Ref Languages
+          PAWL_LANGUAGES: !If [SetsLanguages, !Ref Languages, !Ref "AWS::NoValue"]
           # end generated: variables of discovery
   DiscoveryRole:
     Type: AWS::IAM::Role

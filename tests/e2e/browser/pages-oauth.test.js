@@ -98,7 +98,7 @@ test("while a request waits for a login", async (t) => {
     await pat.fill({ Email: "kim@example.com" });
     await pat.press("Email me a link", "Check your email");
     const tab = await otherTab(pat);
-    await tab.open(await linkTo(pawl, "kim@example.com"), "Finish creating");
+    await tab.open(await linkTo(pawl, "kim@example.com"), "Choose a password");
     await tab.press("Create account without a password", "You can close this one.");
     await pat.sees("The app");
     assert.equal(emailOf(await client.redeem(pat.page.url())), "kim@example.com");
