@@ -37,7 +37,7 @@ fn edited(name: &str, tokens: &Tokens, edits: &[(&str, &str)]) -> Value {
 }
 
 /// The status that the event's gateway makes of the answer, and the context.
-async fn ask(pawl: &Pawl, event: &Value) -> (u16, Value) {
+pub async fn ask(pawl: &Pawl, event: &Value) -> (u16, Value) {
     let is_http_api = event["version"].is_string();
     let answer = match authorize(&pawl.service, &event.to_string()).await {
         Err(Refusal::Unauthorized) if !is_http_api => return (401, Value::Null),

@@ -112,7 +112,9 @@ fn run(scene: &Scene, case: &Case) -> (u16, Duration) {
         pawl.proxy.heal();
         pawl.proxy.settle().await;
         pawl.clock.advance(1);
-        if let Mail(flow) = scene.flow {
+        if let Verify(flow) = scene.flow {
+            crate::verifying::scenes::finish(flow, scene, &pawl, &answer).await;
+        } else if let Mail(flow) = scene.flow {
             scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if let Factor(flow) = scene.flow {
             crate::factors::scenes::finish(flow, scene, &pawl, &answer, case.status).await;

@@ -41,6 +41,7 @@ pub enum Flow {
     EndSession,
     Authorize,
     Jwks,
+    Verify(VerifyFlow),
     Mail(MailFlow),
     Factor(FactorFlow),
     Provider(ProviderFlow),
@@ -57,6 +58,7 @@ use crate::factors::scenes::{self as factors, FactorFlow, Props};
 use crate::mail::scenes::{self, MailFlow};
 use crate::profile::scenes::{self as profile, ProfileFlow};
 use crate::providers::scenes::{self as providers, ProviderFlow};
+use crate::verifying::scenes::{self as verifying, VerifyFlow};
 
 /// Each with its function, and the status that it has when nothing fails.
 pub const FLOWS: &[(Flow, &str, u16)] = &[
@@ -87,6 +89,8 @@ pub const FLOWS: &[(Flow, &str, u16)] = &[
     (EndSession, "account", 200),
     (Authorize, "authorizer", 200),
     (Jwks, "discovery", 200),
+    (Verify(VerifyFlow::Grant), "authorizer", 200),
+    (Verify(VerifyFlow::FirstKeys), "discovery", 200),
     (Profile(ProfileFlow::Edit), "account", 200),
     (Profile(ProfileFlow::Export), "account", 200),
     (Profile(ProfileFlow::LoginNextDay), "login", 200),
@@ -180,8 +184,8 @@ pub struct Scene {
     device: String,
     /// Of another user, who has logged out.
     leftover: String,
-    /// The token of the link that a mail flow acts on, the id of the event that waits, or the
-    /// phone's newest refresh token.
+    /// The token of the link that a mail flow acts on, the id of the event that waits, the
+    /// phone's newest refresh token, or a client's access token.
     pub link: String,
     pub props: Props,
     pub providers: Option<providers::Props>,
@@ -213,6 +217,7 @@ impl Scene {
             _ => {}
         }
         let (link, props) = match flow {
+            Verify(flow) => (verifying::prepare(flow, &pawl).await, Props::default()),
             Mail(flow) => (scenes::prepare(flow, &pawl, &phone).await, Props::default()),
             Factor(flow) => (String::new(), factors::prepare(flow, &pawl, &phone).await),
             Backend(flow) => (backend::prepare(flow, &pawl, &phone).await, Props::default()),
@@ -309,6 +314,7 @@ impl Scene {
             Backend(flow) => return backend::play(flow, self, pawl).await,
             Bound(flow) => return binding::play(flow, self, pawl).await,
             Profile(flow) => return profile::play(flow, self, pawl).await,
+            Verify(flow) => return verifying::play(flow, self, pawl).await,
             Authorize => return self.authorize(pawl).await,
         };
         request.await
@@ -340,6 +346,7 @@ impl Scene {
             crate::mail::CODES,
             ("PAWL_HASH_KEYS", crate::imported::KEYS),
         ];
+        settings.extend(pawl_tests::oauth::SETTINGS.iter().filter(|_| matches!(flow, Verify(_))));
         settings.extend(crate::factors::SETTINGS.iter().filter(|_| has_factors));
         settings.extend(crate::backend::SETTINGS.iter().filter(|_| matches!(flow, Backend(_))));
         settings

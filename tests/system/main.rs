@@ -48,6 +48,7 @@ mod template;
 mod user_agent;
 mod verifier;
 mod verifier_cookie;
+mod verifying;
 mod webauthn;
 
 use std::path::Path;

@@ -94,6 +94,18 @@ impl<'a> Call<'a> {
         }
     }
 
+    /// Returns a copy of the call that may wait for the store for this long from now.
+    pub(super) fn within(&self, span: Duration) -> Self {
+        let budget = Budget::lasting(span);
+        Self {
+            store: self.service.store.within(Arc::clone(&budget)),
+            budget,
+            operator: self.operator.clone(),
+            subject: Arc::clone(&self.subject),
+            ..*self
+        }
+    }
+
     /// Sets the user for every later audit line that does not name one. This is how the line of a
     /// rate limit or an outage says whose request was stopped.
     pub(crate) fn attribute_to(&self, user: Option<&UserId>) {

@@ -35,6 +35,10 @@ impl Budget {
         Self::of(u64::try_from(self.left().as_millis()).unwrap_or(u64::MAX).min(400))
     }
 
+    pub(crate) fn lasting(span: Duration) -> Arc<Self> {
+        Self::of(u64::try_from(span.as_millis()).unwrap_or(u64::MAX))
+    }
+
     /// Runs work that is not DynamoDB's, such as a password hash, without charging its time.
     pub async fn apart<T>(&self, work: impl Future<Output = T>) -> T {
         let started = Instant::now();

@@ -12,8 +12,9 @@ use crate::token::oauth::{ID_TOKEN_TYPE, IdTokenHint};
 
 const SECRET: &str = PAWL_ID_TOKEN_SECRET.name;
 
-/// How long the key set waits for these keys. `pawl-verify` gives up on the set after three seconds.
-const PATIENCE: Duration = Duration::from_millis(1500);
+/// How long the key set waits for the secret, and then for the table. `pawl-verify` gives up on the
+/// set after three seconds.
+const PATIENCE: Duration = Duration::from_secs(1);
 
 /// Returns the key that signs now.
 pub(crate) async fn signer(call: &Call<'_>) -> Result<Arc<AccessKey>, Outage> {
@@ -32,16 +33,10 @@ pub(crate) async fn all(call: &Call<'_>) -> Result<Vec<Arc<AccessKey>>, Outage> 
 /// Returns the keys of a recent copy of the secret, and fails soon if the secret or the table is
 /// slow. Generating a key is not cut short, or a small instance might never finish one.
 pub(crate) async fn to_publish(call: &Call<'_>) -> Result<Vec<Arc<AccessKey>>, Outage> {
-    let reading = async {
-        let ring = call.outside_budget(secret(call).await?.recent(call.now())).await?;
-        for key in ring.keys() {
-            stored_key(call, key).await?;
-        }
-        Ok::<_, Outage>(())
-    };
+    let reading = async { secret(call).await?.recent(call.now()).await };
     let read = tokio::time::timeout(PATIENCE, reading).await;
-    read.map_err(|error| Outage::new("reading the keys of ID tokens", error))??;
-    all(call).await
+    read.map_err(|error| Outage::new(SECRET, error))??;
+    all(&call.within(PATIENCE)).await
 }
 
 /// Reads an `id_token_hint`. It returns `None` unless Pawl has issued it. An expired one will do
