@@ -77,6 +77,24 @@ ${codeBlock("docs/guides/protect.md", "GatewayResponses").replace(/^(?=.)/gm, " 
   assert.equal(responseParameters["gatewayresponse.header.Access-Control-Allow-Origin"], "'https://app.example.com'");
 });
 
+test("the manual's API with scopes has an authorizer that is sent the stage variables", async () => {
+  const text = `
+Transform: AWS::Serverless-2016-10-31
+Parameters: { AuthorizerArn: { Type: String } }
+Resources:
+${codeBlock("docs/guides/protect.md", "pawlResource").replace(/^(?=.)/gm, "  ")}
+  Notes:
+    Type: AWS::Serverless::Function
+    Properties:
+      Handler: bootstrap
+      Runtime: provided.al2023
+      Events: { Get: { Type: Api, Properties: { RestApiId: !Ref NotesApi, Method: GET, Path: /notes } } }`;
+  const { NotesApi, NotesApiliveStage } = (await parseTemplate(text, { transform: true })).Resources;
+  const { type, authorizerResultTtlInSeconds } = NotesApi.Properties.Body.securityDefinitions.Pawl["x-amazon-apigateway-authorizer"];
+  assert.deepEqual([type, authorizerResultTtlInSeconds], ["request", 0]);
+  assert.deepEqual(NotesApiliveStage.Properties.Variables, { pawlResource: "https://notes.example.com", pawlScopes: "notes:read" });
+});
+
 test("only the functions that set passwords carry the list of common ones", () => {
   const functions = ["account", "admin", "authorizer", "discovery", "login", "logout", "logout-all", "outbox", "pages", "providers", "refresh"];
   const carrying = functions.filter((name) => readFileSync(join(target, "debug", name)).includes("1qaz2wsx3edc"));
