@@ -135,5 +135,5 @@ export async function pages(send) {
 }
 
 export async function discovery(send) {
-  for (const operation of ["getKeys", "getOpenIdConfiguration", "getOpenApiDocument"]) await send(operation, 200);
+  for (const operation of ["getKeys", "getOpenIdConfiguration", "getOAuthMetadata", "getOpenApiDocument"]) await send(operation, 200);
 }
