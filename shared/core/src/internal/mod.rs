@@ -5,6 +5,7 @@
 #[cfg(feature = "set-password")]
 pub mod accounts;
 pub mod constants;
+pub mod grant_rules;
 pub mod oauth;
 #[cfg(feature = "set-password")]
 pub mod operator;

@@ -11,7 +11,7 @@ use crate::time::Timestamp;
 
 /// An authentic token that a request has shown.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Shown {
+pub struct Shown {
     pub generation: u64,
     pub digest: Digest,
     /// When the request reached the gateway.
@@ -21,7 +21,7 @@ pub(crate) struct Shown {
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum Standing {
+pub enum Standing {
     /// The token is the current one, or was spent within the grace period.
     SignedIn,
     /// The token was the last to be spent. Nothing ends, because the app may have lost the reply to

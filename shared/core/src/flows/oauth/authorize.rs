@@ -95,10 +95,14 @@ pub(crate) async fn give_code_without_asking(
     request: &AuthorizationRequest,
     caller: &Caller,
 ) -> Result<Progress, Error> {
-    match still_needed(call, client, request, caller).await? {
-        Some(needed) => Ok(needed),
-        None => give_code(call, client, request, caller, Approval::EarlierConsent).await,
+    if needs_login(request, caller)? {
+        return Ok(Progress::NeedsLogin);
     }
+    let consent = earlier_consent(call, caller, client).await?;
+    if needs_consent(request, client, consent.as_ref()) {
+        return Ok(Progress::NeedsConsent);
+    }
+    give_code(call, client, request, caller, Approval::EarlierConsent(consent)).await
 }
 
 /// Gives the request its code after the user has agreed, unless they must first log in again.

@@ -28,6 +28,7 @@ pub(super) struct Offer<'a> {
 }
 
 /// Generation 0 of a grant's chain: an authorization code or a device code.
+#[derive(Clone)]
 pub(super) struct FirstToken {
     pub digest: Digest,
     pub expires_at: Timestamp,
@@ -38,7 +39,8 @@ pub(super) struct FirstToken {
 
 /// On whose word a third party gets its grant.
 pub(super) enum Approval {
-    EarlierConsent,
+    /// The user was not asked. The value is their consent, which a first party does not need.
+    EarlierConsent(Option<Consent>),
     /// The user has just clicked. The value is what they had allowed this client before.
     Click(Option<Consent>),
 }
@@ -74,18 +76,42 @@ impl<'a> Offer<'a> {
         first: FirstToken,
         approval: Approval,
     ) -> Result<GrantCreated, Error> {
+        let earlier = match &approval {
+            _ if self.client.metadata.first_party => {
+                return self.store_with(call, first, ConsentUse::NotNeeded).await;
+            }
+            Approval::EarlierConsent(Some(consent)) => {
+                return self.store_with(call, first, ConsentUse::Earlier(consent)).await;
+            }
+            Approval::EarlierConsent(None) => return Ok(GrantCreated::ConsentWithdrawn),
+            Approval::Click(earlier) => earlier.clone(),
+        };
+        if let Some(earlier) = earlier {
+            let consent = earlier.with(self.permission);
+            let created =
+                self.store_with(call, first.clone(), ConsentUse::Extended(&consent)).await?;
+            // If the earlier consent has just been withdrawn, the click counts as a first one.
+            if created != GrantCreated::ConsentWithdrawn {
+                return Ok(created);
+            }
+        }
+        self.store_with(call, first, ConsentUse::First(&self.first_consent(call))).await
+    }
+
+    async fn store_with(
+        &self,
+        call: &Call<'_>,
+        first: FirstToken,
+        consent: ConsentUse<'_>,
+    ) -> Result<GrantCreated, Error> {
         let account = self.caller.account();
         let session = self.caller.session_record();
-        let is_first_party = self.client.metadata.first_party;
-        let is_first_consent = !is_first_party && matches!(approval, Approval::Click(None));
-        let consent = match approval {
-            Approval::Click(earlier) if !is_first_party => Some(self.consent(call, earlier)),
-            _ => None,
-        };
+        let is_first_consent = matches!(consent, ConsentUse::First(_));
+        let is_click = is_first_consent || matches!(consent, ConsentUse::Extended(_));
         let name = Some(self.client.metadata.client_name.as_str());
         let notice = mail::notice(call, account, Notice::AppConnected, name)?;
         let device = first.user_code.map(|code| (code, first.digest));
-        let grant = self.grant(call, first);
+        let grant = self.grant(call, first, consent);
         let new = NewGrant {
             account,
             grant: &grant,
@@ -95,11 +121,7 @@ impl<'a> Offer<'a> {
                 call.lifetime(session.lifetime_class),
                 call.now(),
             ),
-            consent: match &consent {
-                _ if is_first_party => ConsentUse::NotNeeded,
-                Some(consent) => ConsentUse::New(consent),
-                None => ConsentUse::Earlier,
-            },
+            consent,
             device,
             notice: notice.as_ref().filter(|_| is_first_consent || device.is_some()),
         };
@@ -107,14 +129,14 @@ impl<'a> Offer<'a> {
         let created = changes::retry_if_overtaken(write).await?;
         if created == GrantCreated::Yes {
             let detail = format!("{} {}", self.client.id, self.permission.scopes);
-            for name in consent.iter().map(|_| CONSENT_GIVEN).chain([GRANT_CREATED]) {
+            for name in is_click.then_some(CONSENT_GIVEN).into_iter().chain([GRANT_CREATED]) {
                 call.audit(name.of(&account.user.id).session(session.id).detail(detail.trim_end()));
             }
         }
         Ok(created)
     }
 
-    fn grant(&self, call: &Call<'_>, first: FirstToken) -> Grant {
+    fn grant(&self, call: &Call<'_>, first: FirstToken, consent: ConsentUse<'_>) -> Grant {
         let session = self.caller.session_record();
         Grant {
             browser: self.id.browser,
@@ -136,19 +158,20 @@ impl<'a> Offer<'a> {
             nonce: first.nonce,
             auth_time: session.auth_methods.auth_time(session.id),
             created_at: call.now(),
+            consented_at: consent.first_given_at(),
             kept_at: None,
             awaits_logout_notice: self.client.metadata.backchannel_logout_uri.is_some(),
         }
     }
 
-    fn consent(&self, call: &Call<'_>, earlier: Option<Consent>) -> Consent {
-        let empty = || Consent {
+    fn first_consent(&self, call: &Call<'_>) -> Consent {
+        let empty = Consent {
             client_id: self.client.id.clone(),
             stamp: self.caller.user().stamp,
             allowed: Default::default(),
             created_at: call.now(),
         };
-        earlier.unwrap_or_else(empty).with(self.permission)
+        empty.with(self.permission)
     }
 }
 

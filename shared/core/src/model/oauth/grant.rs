@@ -26,6 +26,8 @@ pub(crate) struct Grant {
     /// The `auth_time` of the login that gave the grant, in seconds.
     pub auth_time: u64,
     pub created_at: Timestamp,
+    /// When the user first gave the consent that the grant rests on. A first party needs none.
+    pub consented_at: Option<Timestamp>,
     /// When a refresh last returned the token that it was sent, without rotating it.
     pub kept_at: Option<Timestamp>,
     /// Whether the client has yet to be told of a logout, by Back-Channel Logout.
@@ -44,6 +46,12 @@ impl Grant {
     /// Whether the client has exchanged its code for tokens.
     pub fn is_redeemed(&self) -> bool {
         self.line.generation > 0
+    }
+
+    /// Returns the time that a withdrawal is compared with. For a third party that is the time of
+    /// the consent, because a grant can be created while the withdrawal is on its way to the table.
+    pub fn allowed_at(&self) -> Timestamp {
+        self.consented_at.unwrap_or(self.created_at)
     }
 
     pub fn last_used_at(&self) -> Timestamp {
@@ -77,7 +85,7 @@ impl fmt::Display for GrantId {
 
 /// Which of its browser's grants end with a session.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum Reach {
+pub enum Reach {
     /// The user has left this browser, as by a logout.
     Online,
     /// Someone else may have had the browser's session, and could have given offline grants too.
@@ -86,7 +94,7 @@ pub(crate) enum Reach {
 
 /// The grants that an ending is about.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum GrantTarget {
+pub enum GrantTarget {
     Browser(SessionId, Reach),
     /// One client's grants, whose consent the user has withdrawn.
     Client(ClientKey),

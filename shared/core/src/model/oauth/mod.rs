@@ -11,7 +11,8 @@ pub use client::{
     ApplicationType, AuthMethod, Client, ClientKey, ClientMetadata, GrantType, StoredSecret,
 };
 pub(crate) use device::{DeviceRequest, DeviceState, UserCode};
-pub(crate) use grant::{Consent, Grant, GrantEnding, GrantId, GrantTarget, LogoutNotice, Reach};
+pub(crate) use grant::{Consent, Grant, GrantEnding, GrantId, LogoutNotice};
+pub use grant::{GrantTarget, Reach};
 pub(crate) use request::{AuthorizationRequest, Permission, ResponseTarget};
 pub use resource::Resource;
 pub use scopes::Scopes;

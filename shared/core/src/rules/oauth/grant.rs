@@ -18,7 +18,7 @@ use crate::time::Timestamp;
 const BURST: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct GrantPolicy {
+pub struct GrantPolicy {
     pub lifetime: Lifetime,
     pub grace: Duration,
     /// Whether the refresh token rotates. It does not if a client secret or a DPoP key protects it.
@@ -27,14 +27,17 @@ pub(crate) struct GrantPolicy {
 
 /// The one write of a token request.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum Step {
+pub enum Step {
     Rotate,
-    /// Extend the grant, and answer with the token that was sent.
+    /// Extend the grant, store the time as `kept_at`, and answer with the token that was sent.
     Keep,
+    /// Keep a token that this same burst has issued. This leaves `kept_at` alone, because the client
+    /// may still store the token's predecessor last, and then needs that time.
+    KeepNew,
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum GrantVerdict {
+pub enum GrantVerdict {
     /// Answer with the token that was sent.
     Kept,
     /// Answer with its successor, which this request or a parallel one has made.
@@ -56,6 +59,7 @@ impl GrantPolicy {
         match generation {
             0 => Step::Rotate,
             _ if !self.rotates => Step::Keep,
+            2.. if now <= issued_at + BURST => Step::KeepNew,
             2.. if now <= issued_at + self.grace => Step::Keep,
             _ => Step::Rotate,
         }
@@ -63,7 +67,7 @@ impl GrantPolicy {
 
     /// Decides on a request whose token has this digest. `line` and `kept_at` are the grant's, as
     /// the write left them or found them.
-    pub fn decide(
+    pub(crate) fn decide(
         &self,
         request: &Presented,
         digest: Digest,
@@ -94,7 +98,8 @@ impl GrantPolicy {
 /// Whether the last spent token was itself an answer just before it rotated.
 ///
 /// That happens to a burst that straddles the end of the grace period. The client gets both tokens,
-/// and may store the older one last. That token therefore works until its successor is used.
+/// and may store the older one last. That token therefore works until its successor is used in a
+/// later burst.
 fn was_kept_in_last_burst(
     request: &Presented,
     line: &SessionRecord,
@@ -123,7 +128,7 @@ pub(crate) fn may_void_grants(before: &Account, after: &Account) -> bool {
 
 /// What an ending does to one grant.
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
-pub(crate) enum Effect {
+pub enum Effect {
     None,
     /// The grant stays, but its client is told that the user has logged out.
     Notify,
@@ -148,7 +153,7 @@ pub(crate) fn effect(
         GrantTarget::Browser(..) => Effect::EndAndNotify,
         // The user may connect the app again before the outbox runs.
         GrantTarget::Client(client)
-            if client == grant.client() && grant.created_at <= ending.at =>
+            if client == grant.client() && grant.allowed_at() <= ending.at =>
         {
             Effect::EndAndNotify
         }

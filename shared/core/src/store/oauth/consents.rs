@@ -1,5 +1,7 @@
 //! Consents. Each is one item in its user's partition.
 
+use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
+
 use crate::model::oauth::{ClientKey, Consent, GrantEnding};
 use crate::model::{Account, Stamp, UserId};
 use crate::outage::Outage;
@@ -8,6 +10,8 @@ use crate::store::item::{Item, Key, SCHEMA, binary, json, number, text};
 use crate::store::transaction::Part;
 
 const PREFIX: &str = "CONSENT#";
+/// The condition that a consent is the one that was read, and not one that was given after it.
+const IS_THE_SAME: &str = "stamp = :stamp AND created_at = :at";
 
 impl Store {
     /// Returns a consent, unless a new stamp has voided it.
@@ -41,31 +45,42 @@ impl Store {
         self.transact_unlabelled("withdrawing a consent", parts).await.map(drop)
     }
 
-    /// Builds a part that changes nothing, and fails if the consent is gone.
-    pub(super) fn consent_check(&self, account: &Account, client: ClientKey) -> Part {
+    /// Builds a part that changes nothing, and fails if the consent has been withdrawn.
+    pub(super) fn consent_check(&self, user: &UserId, consent: &Consent) -> Part {
+        let request = self.consent_request(user, consent).condition_expression(IS_THE_SAME);
+        Part::update(&request.update_expression("SET stamp = :stamp"))
+    }
+
+    /// Builds a part that stores more scopes in a consent. It fails if the consent has been
+    /// withdrawn, because it would bring the earlier scopes back.
+    pub(super) fn consent_extension(&self, user: &UserId, consent: &Consent) -> Part {
         Part::update(
             &self
-                .update_request(key(&account.user.id, client))
-                .condition_expression("stamp = :stamp")
-                .update_expression("SET stamp = :stamp")
-                .expression_attribute_values(":stamp", binary(&account.user.stamp.0)),
+                .consent_request(user, consent)
+                .condition_expression(IS_THE_SAME)
+                .update_expression("SET allowed = :allowed")
+                .expression_attribute_values(":allowed", json(&consent.allowed)),
         )
     }
 
-    pub(super) fn consent_update(&self, user: &UserId, consent: &Consent) -> Part {
+    pub(super) fn consent_creation(&self, user: &UserId, consent: &Consent) -> Part {
         Part::update(
             &self
-                .update_request(key(user, ClientKey::of(&consent.client_id)))
+                .consent_request(user, consent)
                 .update_expression(
                     "SET v = :v, client_id = :client, stamp = :stamp, allowed = :allowed, \
                      created_at = :at",
                 )
                 .expression_attribute_values(":v", number(SCHEMA))
                 .expression_attribute_values(":client", text(&consent.client_id))
-                .expression_attribute_values(":stamp", binary(&consent.stamp.0))
-                .expression_attribute_values(":allowed", json(&consent.allowed))
-                .expression_attribute_values(":at", number(consent.created_at.0)),
+                .expression_attribute_values(":allowed", json(&consent.allowed)),
         )
+    }
+
+    fn consent_request(&self, user: &UserId, consent: &Consent) -> UpdateItemFluentBuilder {
+        self.update_request(key(user, ClientKey::of(&consent.client_id)))
+            .expression_attribute_values(":stamp", binary(&consent.stamp.0))
+            .expression_attribute_values(":at", number(consent.created_at.0))
     }
 }
 

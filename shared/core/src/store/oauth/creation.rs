@@ -30,9 +30,20 @@ pub(crate) enum ConsentUse<'a> {
     /// The client is the operator's own.
     NotNeeded,
     /// The stored consent must still be there.
-    Earlier,
-    /// The user has just given this consent.
-    New(&'a Consent),
+    Earlier(&'a Consent),
+    /// The user has just added scopes to the stored consent, which must still be there.
+    Extended(&'a Consent),
+    /// The user has just given their first consent.
+    First(&'a Consent),
+}
+
+impl ConsentUse<'_> {
+    pub fn first_given_at(self) -> Option<Timestamp> {
+        match self {
+            Self::NotNeeded => None,
+            Self::Earlier(it) | Self::Extended(it) | Self::First(it) => Some(it.created_at),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Eq, PartialEq)]
@@ -63,15 +74,13 @@ impl Store {
         if grant.awaits_logout_notice && !account.has_clients_to_notify {
             parts.push((SessionEnded, self.user_marking(account)));
         }
-        parts.extend(match new.consent {
+        let consent = match new.consent {
             ConsentUse::NotNeeded => None,
-            ConsentUse::Earlier => {
-                Some((ConsentWithdrawn, self.consent_check(account, grant.client())))
-            }
-            ConsentUse::New(consent) => {
-                Some((ConsentWithdrawn, self.consent_update(user, consent)))
-            }
-        });
+            ConsentUse::Earlier(consent) => Some(self.consent_check(user, consent)),
+            ConsentUse::Extended(consent) => Some(self.consent_extension(user, consent)),
+            ConsentUse::First(consent) => Some(self.consent_creation(user, consent)),
+        };
+        parts.extend(consent.map(|part| (ConsentWithdrawn, part)));
         if let Some((code, digest)) = new.device {
             let approval = self.device_settling(code, digest, Some((user, grant.id())));
             parts.push((DeviceSettled, Part::update(&approval)));

@@ -52,6 +52,9 @@ impl Store {
             Step::Keep => {
                 self.extension_request(key(user, id), write.rotation, SCHEMA, "kept_at = :at")
             }
+            Step::KeepNew => {
+                self.extension_request(key(user, id), write.rotation, SCHEMA, "digest = :spends")
+            }
         };
         let mut condition = request.get_condition_expression().clone().unwrap_or_default();
         if let Some(resource) = write.resource {
@@ -121,6 +124,7 @@ pub(super) fn new_item(user: &UserId, grant: &Grant) -> Attributes {
         ("nonce", grant.nonce.as_ref().map(text)),
         ("auth_time", Some(number(grant.auth_time))),
         ("created_at", Some(number(grant.created_at.0))),
+        ("consented_at", grant.consented_at.map(|at| number(at.0))),
         ("awaits_logout_notice", grant.awaits_logout_notice.then_some(AttributeValue::Bool(true))),
     ];
     item.extend(own.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?))));
@@ -141,6 +145,7 @@ fn read(item: &Item) -> Result<Grant, Outage> {
         nonce: item.optional_text("nonce")?,
         auth_time: item.number("auth_time")?,
         created_at: item.time("created_at")?,
+        consented_at: item.optional_time("consented_at")?,
         kept_at: item.optional_time("kept_at")?,
         awaits_logout_notice: item.has("awaits_logout_notice"),
     })
