@@ -26,6 +26,7 @@ mod lifetimes;
 mod limits;
 mod mail;
 mod model;
+mod model_of_grants;
 mod oauth;
 mod openapi;
 mod origins;

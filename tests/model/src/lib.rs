@@ -3,8 +3,11 @@
 //! Each refresh is decided by the production [`decide`](pawl_core::rules::refresh::decide). The
 //! [`table`] stands for DynamoDB, and a system test holds it to the real conditions. The `witness`
 //! judges the outcomes by the guarantees, and no step depends on what it has seen.
+//!
+//! [`grants`] adds the OAuth grants that a session gives.
 
 mod account;
+pub mod grants;
 mod refresh;
 mod state;
 pub mod table;

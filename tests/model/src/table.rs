@@ -103,6 +103,16 @@ impl Row {
         Self { token: Token::default(), stamp, turn: None, expires_at, ended: false }
     }
 
+    /// Returns whether the condition of a refresh's write holds. Sessions and grants share it.
+    pub fn accepts(&self, write: Write) -> bool {
+        self.token == write.spends && !self.ended && self.expires_at > write.turn.at
+    }
+
+    pub fn rotate(&mut self, write: Write) {
+        self.token = write.spends.successor(write.turn.salt);
+        (self.turn, self.expires_at) = (Some(write.turn), write.expires_at);
+    }
+
     pub fn session(&self) -> Session {
         Session {
             id: session_id(),
@@ -133,14 +143,10 @@ impl Table {
 
     /// Returns whether the write applied.
     pub fn rotate(&mut self, write: Write) -> bool {
-        let holds = |row: &&mut Row| {
-            row.token == write.spends && !row.ended && row.expires_at > write.turn.at
-        };
-        let Some(row) = self.sessions[0].as_mut().filter(holds) else {
+        let Some(row) = self.sessions[0].as_mut().filter(|row| row.accepts(write)) else {
             return false;
         };
-        row.token = write.spends.successor(write.turn.salt);
-        (row.turn, row.expires_at) = (Some(write.turn), write.expires_at);
+        row.rotate(write);
         true
     }
 

@@ -1,4 +1,5 @@
 //! Pawl as an OAuth server and an OpenID provider.
 
 mod code_flow;
+mod overlaps;
 mod problem_page;
