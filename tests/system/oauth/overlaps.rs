@@ -66,7 +66,7 @@ async fn a_click_that_races_a_withdrawal_brings_back_no_earlier_scope() {
     let gate = pawl.proxy.hold(writes_a_consent);
     let (code, ()) = tokio::join!(app.code(&browser, &PROFILE), async {
         gate.reached().await;
-        withdrawal.await.is(204);
+        withdrawal.await.is(200);
         gate.open();
     });
 
@@ -81,7 +81,7 @@ async fn a_later_consent_does_not_stand_in_for_a_withdrawn_one() {
     let gate = pawl.proxy.hold(writes_a_consent);
     let (silent, ()) = tokio::join!(app.authorize(&browser, &[]), async {
         gate.reached().await;
-        withdrawal.await.is(204);
+        withdrawal.await.is(200);
         pawl.clock.advance(1);
         app.code(&browser, &PROFILE).await;
         gate.open();
