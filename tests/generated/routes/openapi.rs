@@ -31,6 +31,9 @@ const IN_SNAKE_CASE: &[&str] = &[
     "verification_uri_complete",
 ];
 
+/// The structs that describe an OAuth client. All of their fields are in snake case.
+const AFTER_RFC_7591: [&str; 3] = ["ClientRequest", "ListedSecret", "ManagedClient"];
+
 pub fn document() -> String {
     let mut document: Value = serde_json::from_str(include_str!("openapi-base.json")).unwrap();
     let mut schemas = Schemas::default();
@@ -127,7 +130,7 @@ fn parameter(parameter: &Parameter, schemas: &mut Schemas) -> Value {
 /// A body is optional if all of its fields are, unless it is an update, which would then do nothing.
 fn needs_body(route: &RouteSpec) -> bool {
     match route.handler.request {
-        Content::Json(Schema::Object(object)) => {
+        Content::Json(Schema::Object(object)) | Content::Form(Schema::Object(object)) => {
             route.method == "PATCH" || fields(object).iter().any(|field| field.is_required)
         }
         _ => true,
@@ -256,6 +259,7 @@ impl Schemas {
     }
 
     fn of_struct(&mut self, object: &Object) -> Value {
+        check_names(object);
         // `additionalProperties` does not see into `allOf`, so a closed object lists every field itself.
         if !object.allows_other_fields {
             let mut schema = self.of_fields(&fields(object));
@@ -273,9 +277,6 @@ impl Schemas {
     fn of_fields(&mut self, fields: &[&Field]) -> Value {
         let mut schema = json!({ "type": "object" });
         for Field { name, description, schema: of_field, .. } in fields {
-            let is_well_named =
-                !name.contains('_') || IN_SNAKE_CASE.iter().any(|end| name.ends_with(end));
-            assert!(is_well_named, "`{name}` needs `as` and a name in camel case");
             schema["properties"][name] = self.of(*of_field);
             describe(&mut schema["properties"][name], description);
         }
@@ -284,6 +285,14 @@ impl Schemas {
             schema["required"] = required.into();
         }
         schema
+    }
+}
+
+fn check_names(object: &Object) {
+    for Field { name, .. } in fields(object) {
+        let is_standard = AFTER_RFC_7591.contains(&object.name)
+            || IN_SNAKE_CASE.iter().any(|ending| name.ends_with(ending));
+        assert!(is_standard || !name.contains('_'), "`{name}` needs `as` and a name in camel case");
     }
 }
 
