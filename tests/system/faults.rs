@@ -122,6 +122,8 @@ fn run(scene: &Scene, case: &Case) -> (u16, Duration) {
             crate::providers::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if let Backend(flow) = scene.flow {
             crate::backend::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
+        } else if let Registry(flow) = scene.flow {
+            crate::registry::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if let Bound(flow) = scene.flow {
             crate::binding::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if let Profile(flow) = scene.flow {

@@ -46,6 +46,7 @@ pub enum Flow {
     Factor(FactorFlow),
     Provider(ProviderFlow),
     Backend(BackendFlow),
+    Registry(RegistryFlow),
     Bound(BoundFlow),
     Profile(ProfileFlow),
 }
@@ -58,6 +59,7 @@ use crate::factors::scenes::{self as factors, FactorFlow, Props};
 use crate::mail::scenes::{self, MailFlow};
 use crate::profile::scenes::{self as profile, ProfileFlow};
 use crate::providers::scenes::{self as providers, ProviderFlow};
+use crate::registry::scenes::{self as registry, RegistryFlow};
 use crate::verifying::scenes::{self as verifying, VerifyFlow};
 
 /// Each with its function, and the status that it has when nothing fails.
@@ -167,6 +169,17 @@ pub const FLOWS: &[(Flow, &str, u16)] = &[
     (Backend(BackendFlow::DeliverInVain), "outbox", 200),
     (Backend(BackendFlow::RegisterWithHook), "account", 201),
     (Backend(BackendFlow::DeliverToWebhook), "outbox", 200),
+    (Registry(RegistryFlow::CreateClient), "admin", 201),
+    (Registry(RegistryFlow::ListClients), "admin", 200),
+    (Registry(RegistryFlow::ShowClient), "admin", 200),
+    (Registry(RegistryFlow::EditClient), "admin", 200),
+    (Registry(RegistryFlow::DeleteClient), "admin", 200),
+    (Registry(RegistryFlow::AddSecret), "admin", 201),
+    (Registry(RegistryFlow::RetireSecret), "admin", 200),
+    (Registry(RegistryFlow::CreateResource), "admin", 201),
+    (Registry(RegistryFlow::ListResources), "admin", 200),
+    (Registry(RegistryFlow::EditResource), "admin", 200),
+    (Registry(RegistryFlow::DeleteResource), "admin", 200),
     (Bound(BoundFlow::Login), "login", 200),
     (Bound(BoundFlow::Refresh), "refresh", 200),
     (Bound(BoundFlow::Reuse), "refresh", 401),
@@ -220,6 +233,7 @@ impl Scene {
             Verify(flow) => (verifying::prepare(flow, &pawl).await, Props::default()),
             Mail(flow) => (scenes::prepare(flow, &pawl, &phone).await, Props::default()),
             Factor(flow) => (String::new(), factors::prepare(flow, &pawl, &phone).await),
+            Registry(flow) => (registry::prepare(flow, &pawl).await, Props::default()),
             Backend(flow) => (backend::prepare(flow, &pawl, &phone).await, Props::default()),
             Profile(flow) => {
                 (profile::prepare(flow, &pawl, &phone.refresh).await, Props::default())
@@ -312,6 +326,7 @@ impl Scene {
                 return providers::play(flow, self.providers.as_ref().unwrap(), pawl).await;
             }
             Backend(flow) => return backend::play(flow, self, pawl).await,
+            Registry(flow) => return registry::play(flow, self, pawl).await,
             Bound(flow) => return binding::play(flow, self, pawl).await,
             Profile(flow) => return profile::play(flow, self, pawl).await,
             Verify(flow) => return verifying::play(flow, self, pawl).await,
@@ -346,7 +361,9 @@ impl Scene {
             crate::mail::CODES,
             ("PAWL_HASH_KEYS", crate::imported::KEYS),
         ];
-        settings.extend(pawl_tests::oauth::SETTINGS.iter().filter(|_| matches!(flow, Verify(_))));
+        settings.extend(
+            pawl_tests::oauth::SETTINGS.iter().filter(|_| matches!(flow, Verify(_) | Registry(_))),
+        );
         settings.extend(crate::factors::SETTINGS.iter().filter(|_| has_factors));
         settings.extend(crate::backend::SETTINGS.iter().filter(|_| matches!(flow, Backend(_))));
         settings

@@ -37,6 +37,7 @@ mod previews;
 mod profile;
 mod providers;
 mod recovery;
+mod registry;
 mod requests;
 mod rotation;
 mod routes;

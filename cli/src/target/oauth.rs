@@ -3,7 +3,7 @@
 use std::fs;
 use std::net::Ipv4Addr;
 
-use pawl_core::internal::settings::{PAWL_AUDIENCE, PAWL_OAUTH};
+use pawl_core::internal::settings::PAWL_AUDIENCE;
 use pawl_core::service::Service;
 use pawl_core::settings::{ISSUER, Settings};
 
@@ -28,8 +28,9 @@ impl TargetArgs {
             for (variable, value) in [ISSUER, PAWL_AUDIENCE.name].into_iter().zip(saved.lines()) {
                 target.set_default(variable, value);
             }
-        } else if !target.read(|vars| PAWL_OAUTH.read(vars))? {
-            let cause = format!("OAuth is off for {target}. It needs the parameter OAuth.");
+        } else if !target.has_oauth()? {
+            let cause =
+                format!("OAuth is off for {target}. It needs the parameter OAuth, and no --table.");
             return Err(Exit::Refused.because(cause));
         }
         target.open_table(DatabaseRole::Command).await?;

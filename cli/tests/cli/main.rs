@@ -6,6 +6,7 @@ mod aws_login;
 mod backend;
 mod barred;
 mod causes;
+mod clients;
 mod factors;
 mod formats;
 mod import;

@@ -125,6 +125,26 @@ export async function admin(send) {
   await send("getUser", "NOT_FOUND", user);
 }
 
+export async function clientsAndResources(send) {
+  const [token, resource] = [ADMIN_TOKEN, "https://reports.example.com"];
+  const json = { resource, name: "Reports", scopes: { "reports:read": "Read your reports" } };
+  await send("createResource", 201, { token, json });
+  await send("createResource", "ID_TAKEN", { token, json });
+  await send("updateResource", 200, { token, query: { resource }, json: { name: "Monthly reports" } });
+  await send("listResources", 200, { token });
+  const metadata = { client_name: "Backup", grant_types: ["client_credentials"], resources: [resource], scope: "reports:read" };
+  const { client_id: id, secrets } = (await send("createClient", 201, { token, json: metadata })).body;
+  const client = { token, path: { id } };
+  await send("updateClient", 200, { ...client, json: { scope: null, backchannel_logout_uri: "https://backup.example.com/logout" } });
+  await send("addClientSecret", 201, client);
+  await send("retireClientSecret", 200, { token, path: { id, secretId: secrets[0].id } });
+  await send("getClient", 200, client);
+  await send("listClients", 200, { token });
+  await send("deleteClient", 200, client);
+  await send("getClient", "NOT_FOUND", client);
+  await send("deleteResource", 200, { token, query: { resource } });
+}
+
 export async function pages(send) {
   for (const page of ["SignUp", "Forgot", "Link", "Account", "Resume", "Logout"]) await send(`show${page}Page`, 200, { query: { returnTo: "/" } });
   await send("showConsentPage", 200, { query: { request: "0".repeat(32) } });

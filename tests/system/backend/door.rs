@@ -13,7 +13,7 @@ const CALLER: &str = "arn:aws:sts::123456789012:assumed-role/backend/session";
 fn routes(user: &Tokens) -> Vec<(&'static str, String)> {
     let all = Operation::all().filter(|each| each.path.starts_with("/admin"));
     let routes = Vec::from_iter(all.map(|it| (it.method, it.path.replace("{id}", &user.user_id))));
-    assert_eq!(routes.len(), 9);
+    assert_eq!(routes.len(), 20);
     routes
 }
 
@@ -48,7 +48,7 @@ async fn without_the_admin_token_no_route_reaches_the_table() {
         refused.refuses(403, "FEATURE_OFF").naming("PAWL_ADMIN_TOKEN");
     }
     assert!(pawl.proxy.take_calls().is_empty());
-    assert_eq!(pawl.trail.events("admin_refused").len(), 45);
+    assert_eq!(pawl.trail.events("admin_refused").len(), 100);
     let foreign = patch(&pawl, &pat.user_id, json!({})).header("origin", "https://evil.example");
     foreign.await.refuses(403, "ORIGIN_NOT_ALLOWED");
 }

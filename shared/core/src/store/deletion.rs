@@ -86,7 +86,7 @@ impl Store {
         )
     }
 
-    /// Deletes a user's sessions, challenges, enrolment and count of wrong codes.
+    /// Deletes a user's sessions, grants, consents, challenges, enrolment and count of wrong codes.
     pub(crate) async fn delete_items_of_user(&self, id: &UserId) -> Result<(), Outage> {
         self.delete_all(Key::user(id).pk, |_| false).await
     }

@@ -4,6 +4,7 @@ use crate::audit::Name;
 use crate::error::Error;
 use crate::flows::access::Recent;
 use crate::flows::attempts::{CountedAttempt, UserAction};
+use crate::flows::oauth::apps::{self, ConnectedApp};
 use crate::flows::{Call, factors};
 use crate::model::{Account, Passkey, SessionRecord};
 use crate::outage::Outage;
@@ -22,6 +23,8 @@ pub(crate) struct Holdings {
     pub has_more_sessions: bool,
     /// Each IP address that the user has logged in from, and until when it is kept.
     pub known_ip_addresses: Vec<(String, Timestamp)>,
+    /// It is `None` while OAuth is off.
+    pub apps: Option<Vec<ConnectedApp>>,
 }
 
 pub(crate) async fn of_caller(call: &Call<'_>, caller: &Recent) -> Result<Holdings, Error> {
@@ -33,12 +36,20 @@ pub(crate) async fn of_caller(call: &Call<'_>, caller: &Recent) -> Result<Holdin
 }
 
 async fn collect(call: &Call<'_>, account: &Account) -> Result<Holdings, Outage> {
-    let (passkeys, (sessions, has_more_sessions), known_ip_addresses) = tokio::try_join!(
+    let (passkeys, (sessions, has_more_sessions), known_ip_addresses, apps) = tokio::try_join!(
         factors::passkeys::list(call, account),
         stored_sessions(call, account),
         call.store.known_ip_addresses(&account.user),
+        connected_apps(call, account),
     )?;
-    Ok(Holdings { passkeys, sessions, has_more_sessions, known_ip_addresses })
+    Ok(Holdings { passkeys, sessions, has_more_sessions, known_ip_addresses, apps })
+}
+
+async fn connected_apps(
+    call: &Call<'_>,
+    account: &Account,
+) -> Result<Option<Vec<ConnectedApp>>, Outage> {
+    if call.service.has_oauth { apps::list(call, account).await.map(Some) } else { Ok(None) }
 }
 
 /// Returns the newest sessions, and whether there are more.

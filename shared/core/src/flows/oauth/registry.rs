@@ -33,6 +33,10 @@ pub(crate) async fn client_that(
     id: &str,
     suits: impl Fn(&Client) -> bool,
 ) -> Result<Option<Arc<Client>>, Outage> {
+    // A session's token has the audience as its `client_id`, so no client may ever have that id.
+    if id == call.settings.audience {
+        return Ok(None);
+    }
     let cache = &call.section::<RegistryCache>()?.clients;
     let key = ClientKey::of(id);
     let cached = lock(cache).get(&key).and_then(|cached| if_fresh(call, cached));
@@ -140,7 +144,10 @@ fn cached_resources(call: &Call<'_>) -> Result<Option<Arc<Vec<Resource>>>, Outag
 
 async fn read_resources(call: &Call<'_>) -> Result<Arc<Vec<Resource>>, Outage> {
     let read_at = call.now();
-    let resources = Arc::new(call.store.resources().await?);
+    let mut resources = call.store.resources().await?;
+    // The audience may have been changed to a resource's URI. Third parties must get no token for it.
+    resources.retain(|resource| !resource.is_named_by(&call.settings.audience));
+    let resources = Arc::new(resources);
     let cached = Cached { value: Arc::clone(&resources), read_at };
     *lock(&call.section::<RegistryCache>()?.resources) = Some(cached);
     Ok(resources)

@@ -105,6 +105,7 @@ impl Handler for Account {
         PwnedSettings::READER,
         SignUpRules::READER,
         RefreshSettings::READER,
+        RegistryCache::READER,
         TokenClaims::READER,
     ];
 }

@@ -7,6 +7,7 @@ use crate::error::{Error, ErrorCode};
 use crate::flows::Call;
 use crate::flows::access::Recent;
 use crate::flows::account::export;
+use crate::http::handlers::oauth::ListedGrant;
 use crate::http::spec::{
     Access, Answer, Flatten, Function, Incoming, OrNull, RouteSpec, Schema, Success, answer,
     handler,
@@ -39,6 +40,8 @@ answer! {
         has_more_sessions as "hasMoreSessions": bool,
         /// The IP addresses that the user has logged in from. Rate limits treat them gently.
         known_ip_addresses as "knownIpAddresses": Vec<KnownIpAddress>,
+        /// The apps that the user is signed in to, or has given consent. It needs `PAWL_OAUTH`.
+        grants: Option<Vec<ListedGrant>>,
     }
 }
 
@@ -98,6 +101,7 @@ async fn export(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<Account
         sessions: sessions.collect(),
         has_more_sessions: holdings.has_more_sessions,
         known_ip_addresses: known.collect(),
+        grants: holdings.apps.map(|apps| apps.iter().map(ListedGrant::of).collect()),
     });
     Ok(answer
         .with(|reply| reply.with(CONTENT_DISPOSITION, "attachment; filename=\"account.json\"")))

@@ -15,6 +15,9 @@ mod token;
 mod token_status;
 mod userinfo;
 
+#[cfg(feature = "set-password")]
+pub(super) use grants::ListedGrant;
+
 use crate::http::spec::Group;
 
 pub(super) const GROUP: Group = Group {
