@@ -81,10 +81,12 @@ impl ClientCredentials {
 /// Runs a route's work. Its answer can be read from any site, and its errors have OAuth's form.
 pub(super) async fn answer<A>(
     call: &Call<'_>,
+    request: &Request,
     work: impl Future<Output = Result<Answer<A>, Error>>,
 ) -> Result<Answer<A>, Error> {
     oauth::demand_enabled(call)?;
-    let answer = work.await.unwrap_or_else(|error| Answer::from_reply(error_reply(call, error)));
+    let refuse = |error| Answer::from_reply(error_reply(call, request, error));
+    let answer = work.await.unwrap_or_else(refuse);
     Ok(answer.with(|reply| origin::open_to_any_origin(reply.with(PRAGMA, "no-cache"))))
 }
 
@@ -119,17 +121,22 @@ fn status_of(code: OAuthCode) -> StatusCode {
     }
 }
 
-fn error_reply(call: &Call<'_>, cause: Error) -> Reply {
+fn error_reply(call: &Call<'_>, request: &Request, cause: Error) -> Reply {
     let cause = error::audit(cause, call);
     let (status, error) = in_oauth_terms(&cause);
     let code = error.code.as_str();
     let description = error.ascii_description();
     let reply = Reply::json(status, &json!({ "error": code, "error_description": description }));
+    let details = format!("error=\"{code}\", error_description=\"{description}\"");
     match (error.code, error::header(&cause, call)) {
-        (OAuthCode::InvalidClient, _) => reply.with(WWW_AUTHENTICATE, "Basic realm=\"Pawl\""),
+        // Some libraries report a challenge in place of the body. So only a client that used the
+        // header gets one, as RFC 6749 §5.2 requires, and it repeats the cause.
+        (OAuthCode::InvalidClient, _) if request.header("authorization").is_none() => reply,
+        (OAuthCode::InvalidClient, _) => {
+            reply.with(WWW_AUTHENTICATE, &format!("Basic realm=\"Pawl\", {details}"))
+        }
         (OAuthCode::InvalidToken | OAuthCode::InsufficientScope, _) => {
-            let challenge = format!("Bearer error=\"{code}\", error_description=\"{description}\"");
-            reply.with(WWW_AUTHENTICATE, &challenge)
+            reply.with(WWW_AUTHENTICATE, &format!("Bearer {details}"))
         }
         (_, Some((name, value))) => reply.with(name, &value),
         (OAuthCode::TemporarilyUnavailable, None) => reply.with(RETRY_AFTER, "1"),

@@ -82,7 +82,7 @@ async fn begin(
     call: &Call<'_>,
     request: Incoming<'_, DeviceForm>,
 ) -> Result<Answer<DeviceCodes>, Error> {
-    back_channel::answer(call, async {
+    back_channel::answer(call, &request, async {
         let form = request.body()?.0;
         let client = form.client.authenticate(call, &request).await?;
         let wish = Wish::parse(form.resource.as_deref(), form.scope.as_deref())?;

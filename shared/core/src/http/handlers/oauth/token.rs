@@ -57,7 +57,7 @@ async fn issue(
     call: &Call<'_>,
     request: Incoming<'_, TokenForm>,
 ) -> Result<Answer<OAuthTokens>, Error> {
-    back_channel::answer(call, async {
+    back_channel::answer(call, &request, async {
         let tokens = tokens_for(call, &request, request.body()?.0).await?;
         Ok(Answer::json_in_order(OAuthTokens {
             access_token: tokens.access_token,

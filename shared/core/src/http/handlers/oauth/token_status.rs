@@ -52,7 +52,7 @@ async fn end_grant(
     call: &Call<'_>,
     request: Incoming<'_, OneTokenForm>,
 ) -> Result<Answer<Message>, Error> {
-    back_channel::answer(call, async {
+    back_channel::answer(call, &request, async {
         let OneTokenRequest { token, client } = request.body()?.0;
         revoke::revoke(call, &client.authenticate(call, &request).await?, &token).await?;
         Ok(Answer::message("The token no longer works."))
@@ -77,7 +77,7 @@ async fn describe(
     call: &Call<'_>,
     request: Incoming<'_, OneTokenForm>,
 ) -> Result<Answer<Introspection>, Error> {
-    back_channel::answer(call, async {
+    back_channel::answer(call, &request, async {
         let OneTokenRequest { token, client } = request.body()?.0;
         let client = client.authenticate(call, &request).await?;
         let described = introspect::describe(call, &client, &token).await?;

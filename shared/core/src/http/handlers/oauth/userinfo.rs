@@ -44,7 +44,7 @@ oauth_form! {
 }
 
 async fn by_get(call: &Call<'_>, request: Incoming<'_>) -> Result<Answer<UserInfo>, Error> {
-    back_channel::answer(call, show(call, &request, None)).await
+    back_channel::answer(call, &request, show(call, &request, None)).await
 }
 
 async fn by_post(
@@ -52,7 +52,7 @@ async fn by_post(
     request: Incoming<'_, UserInfoForm>,
 ) -> Result<Answer<UserInfo>, Error> {
     let work = async { show(call, &request, request.body()?.0.access_token.as_deref()).await };
-    back_channel::answer(call, work).await
+    back_channel::answer(call, &request, work).await
 }
 
 async fn show(
