@@ -6,6 +6,7 @@ import { join } from "node:path";
 import { describe, test } from "node:test";
 
 import * as journeys from "./support/openapi-journeys.js";
+import * as oauthJourneys from "./support/openapi-oauth-journeys.js";
 import { recorder, script, startDescribedPawl, tool } from "./support/openapi.js";
 
 const unreached = (pawl, calls) => [...pawl.operations.keys()].filter((id) => !calls.some(({ operation }) => operation === id));
@@ -27,7 +28,9 @@ describe("the OpenAPI document", { concurrency: 2 }, () => {
     assert.deepEqual(stopped, []);
     const successes = answers.filter(({ status }) => status < 400);
     const neverSucceeded = unreached(pawl, successes);
-    for (const id of ["refresh", "endSession", "updateUser", "createUserSession", "linkProvider"]) assert.ok(!neverSucceeded.includes(id), id);
+    for (const id of ["refresh", "endSession", "updateUser", "createUserSession", "linkProvider", "authorize", "introspectToken"]) {
+      assert.ok(!neverSucceeded.includes(id), id);
+    }
     t.diagnostic(`${answers.length} requests to ${pawl.operations.size} operations, with a success at all but ${neverSucceeded.length}`);
   });
 
@@ -40,7 +43,7 @@ describe("the OpenAPI document", { concurrency: 2 }, () => {
   test("every operation's real success fits it, and a new field, code or status would not", async (t) => {
     const pawl = await startDescribedPawl(t);
     const { send, exchanges } = recorder(pawl);
-    for (const journey of Object.values(journeys)) await journey(send, pawl);
+    for (const journey of Object.values({ ...journeys, ...oauthJourneys })) await journey(send, pawl);
     assert.deepEqual(unreached(pawl, exchanges.filter(({ answer }) => answer.status < 400)), []);
 
     const faults = async (recorded) => (await tool(pawl, "python", [script("check_exchanges.py")], { input: JSON.stringify([pawl.document, recorded]) })).stdout;

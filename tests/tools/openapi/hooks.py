@@ -1,5 +1,7 @@
 """Gives Schemathesis's requests real credentials and ids, and logs each answer as a line of answers.jsonl."""
 
+import base64
+import functools
 import itertools
 import json
 import os
@@ -13,6 +15,7 @@ import schemathesis
 
 API = os.environ["API"]
 ADMIN = {"Authorization": f"Bearer {os.environ['ADMIN_TOKEN']}"}
+REDIRECT_URI = "https://shop.example.com/callback"
 
 
 def only_loopback(event: str, args: tuple[Any, ...]) -> None:
@@ -59,6 +62,25 @@ def signed_in() -> User:
     return user
 
 
+@functools.cache
+def oauth_client() -> dict[str, Any]:
+    grants = ["authorization_code", "refresh_token", "urn:ietf:params:oauth:grant-type:device_code"]
+    return call("POST", "/admin/clients", ADMIN, {"client_name": "Shop", "redirect_uris": [REDIRECT_URI], "grant_types": grants})
+
+
+def use_real_client(case: schemathesis.Case) -> None:
+    """Lets a request of OAuth get past the check of its client."""
+    client = oauth_client()
+    if case.operation.path == "/oauth/authorize":
+        parameters = case.query if case.method == "GET" else case.body
+        if isinstance(parameters, dict):
+            parameters.update(client_id=client["client_id"], redirect_uri=REDIRECT_URI, response_type="code")
+    if "clientSecret" in schemes(case):
+        case.headers["Authorization"] = "Basic " + base64.b64encode(f"{client['client_id']}:{client['client_secret']}".encode()).decode()
+        for name in ["client_id", "client_secret"] if isinstance(case.body, dict) else []:
+            case.body.pop(name, None)
+
+
 def schemes(case: schemathesis.Case) -> set[str]:
     return {name for option in case.operation.definition.raw.get("security", []) for name in option}
 
@@ -85,6 +107,7 @@ def before_call(_: schemathesis.HookContext, case: schemathesis.Case, kwargs: di
     if calls[case.operation.label] % 3:
         case.path_parameters.update(real_parameters(case.operation.path))
         case.query.pop("id", None)
+        use_real_client(case)
         # And a made-up proof only ever finds a 400.
         case.headers.pop("DPoP", None)
 
