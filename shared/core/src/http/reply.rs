@@ -39,9 +39,10 @@ impl Reply {
         Self::empty(StatusCode::SEE_OTHER).with(LOCATION, url).with(REFERRER_POLICY, "no-referrer")
     }
 
-    /// Replaces a 200 by the status that the route declares. An error or a redirect keeps its own.
+    /// Replaces a 200 by the status that the route declares. An error or a redirect keeps its own,
+    /// and so does a page from a route that usually redirects.
     pub(super) fn with_success_status(mut self, status: u16) -> Self {
-        if self.0.status() == StatusCode::OK {
+        if self.0.status() == StatusCode::OK && status < 300 {
             *self.0.status_mut() = StatusCode::from_u16(status).unwrap_or(StatusCode::OK);
         }
         self
