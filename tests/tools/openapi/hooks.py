@@ -77,8 +77,11 @@ def use_real_client(case: schemathesis.Case) -> None:
             parameters.update(client_id=client["client_id"], redirect_uri=REDIRECT_URI, response_type="code")
     if "clientSecret" in schemes(case):
         case.headers["Authorization"] = "Basic " + base64.b64encode(f"{client['client_id']}:{client['client_secret']}".encode()).decode()
-        for name in ["client_id", "client_secret"] if isinstance(case.body, dict) else []:
-            case.body.pop(name, None)
+        if isinstance(case.body, dict):
+            case.body.pop("client_id", None)
+            case.body.pop("client_secret", None)
+    if case.operation.path == "/oauth/introspect" and isinstance(case.body, dict):
+        case.body["token"] = signed_in().bearer["Authorization"].removeprefix("Bearer ")
 
 
 def schemes(case: schemathesis.Case) -> set[str]:
