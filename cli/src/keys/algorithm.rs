@@ -23,8 +23,7 @@ impl Algorithm {
         if self == Self::Rs256 { "RS256" } else { "ES256" }
     }
 
-    /// Generates a key. An ES256 key is random text, so it also serves the refresh and factor
-    /// secrets.
+    /// Generates a key. An ES256 key is random text, so it also serves the other secrets.
     pub fn generate(self) -> Result<KeyMaterial, Outage> {
         const DOING: &str = "generating an RSA key";
         if self == Self::Es256 {

@@ -1,5 +1,4 @@
-//! `pawl keys`, which lists, rotates and retires the keys of the access, refresh and factor
-//! secrets.
+//! `pawl keys`, which lists, rotates and retires the keys of Pawl's secrets.
 
 mod algorithm;
 mod location;
@@ -12,7 +11,7 @@ mod stored;
 use std::time::Duration;
 
 use algorithm::Algorithm;
-use clap::Subcommand;
+use clap::{Subcommand, ValueEnum};
 pub use location::{MAX_TRIES, Replaced, SecretLocation};
 use pawl_core::keys::KeyFile;
 use pawl_core::settings::longest_session;
@@ -36,7 +35,7 @@ Examples:
   pawl keys retire --stack pawl                            The keys whose tokens have all expired
   pawl keys retire 3f9c0d2a71b4e658 --leaked --stack pawl";
 
-/// List, rotate and retire the keys of the access, refresh and factor secrets
+/// List, rotate and retire the keys of Pawl's secrets
 #[derive(Debug, clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Keys {
@@ -59,7 +58,7 @@ enum Action {
         /// The algorithm for the access secret [default: that of its newest key]
         #[arg(long, ignore_case = true)]
         algorithm: Option<Algorithm>,
-        /// Seconds until the key signs [default: 900 for refresh and factor, 10800 for access]
+        /// Seconds until the key signs [default: 10800 for access and id-token, 900 for the others]
         #[arg(long, value_name = "SECONDS")]
         delay: Option<u32>,
     },
@@ -84,13 +83,17 @@ impl Keys {
         }
         let mut target = self.target_args.target().await?;
         target.ensure_signing_secrets()?;
-        let factor = target.has_factor_secret()?.then_some(Secret::Factor);
-        if only == Some(Secret::Factor) && factor.is_none() {
-            return Err(Exit::NotFound.because(format!("{target} has no factor secret.")));
+        let mut secrets = Vec::new();
+        for &secret in Secret::value_variants() {
+            if target.has_secret(secret.variable())? {
+                secrets.push(secret);
+            } else if only == Some(secret) {
+                let name = secret.name();
+                return Err(Exit::NotFound.because(format!("{target} has no {name} secret.")));
+            }
         }
         // Fail on a bad session lifetime now, before any secret is changed.
         target.read(longest_session)?;
-        let secrets = Vec::from_iter([Secret::Access, Secret::Refresh].into_iter().chain(factor));
         let title = target.to_string();
         let (rows, changed) = if matches!(self.action, Action::List) {
             (list(&secrets, &target).await?, false)

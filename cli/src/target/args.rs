@@ -4,13 +4,17 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pawl_core::aws::Aws;
+use pawl_core::internal::settings::{PAWL_EMAIL_CODE_SECRET, PAWL_ID_TOKEN_SECRET, PAWL_OAUTH};
 use pawl_core::service::Service;
 use pawl_core::settings::{FACTOR_SECRET, ISSUER, TABLE};
 use pawl_core::store::Store;
 use pawl_hashes::Keys;
 
 use super::log_group::LogGroup;
-use super::{DatabaseRole, FACTOR_SECRET_FILE, HASH_KEYS_FILE, Location, Target, stack};
+use super::{
+    DatabaseRole, EMAIL_CODE_SECRET_FILE, FACTOR_SECRET_FILE, HASH_KEYS_FILE, ID_TOKEN_SECRET_FILE,
+    Location, Target, stack,
+};
 use crate::Error;
 use crate::private_file::PrivateFile;
 
@@ -86,12 +90,22 @@ impl TargetArgs {
             let mut target = Target::local(&self.data);
             // The issuer is a required setting, although these commands issue no token.
             target.set_default(ISSUER, "http://127.0.0.1/api/auth");
-            // Use the factor secret that `pawl serve` would use. It is not created here, because a
-            // new secret could open no seed.
-            let factor_secret = self.data.join(FACTOR_SECRET_FILE);
-            if factor_secret.exists() && !target.has_factor_secret()? {
-                target
-                    .set_default(&format!("{FACTOR_SECRET}_FILE"), factor_secret.to_string_lossy());
+            // Use the secrets that `pawl serve` would use. They are not created here, because a new
+            // factor secret could open no seed.
+            for (variable, file) in [
+                (FACTOR_SECRET, FACTOR_SECRET_FILE),
+                (PAWL_EMAIL_CODE_SECRET.name, EMAIL_CODE_SECRET_FILE),
+                (PAWL_ID_TOKEN_SECRET.name, ID_TOKEN_SECRET_FILE),
+            ] {
+                let path = self.data.join(file);
+                if path.exists() && !target.has_secret(variable)? {
+                    target.set_default(&format!("{variable}_FILE"), path.to_string_lossy());
+                }
+            }
+            // OAuth is on as it is under `pawl serve`, so that a command tells the clients of the
+            // sessions that it ends.
+            if target.has_users_in_folder() || target.has_secret(PAWL_ID_TOKEN_SECRET.name)? {
+                target.set_default(PAWL_OAUTH.name, "true");
             }
             return Ok(target);
         };
@@ -102,8 +116,8 @@ impl TargetArgs {
         let mut title = format!("the stack {name}");
         if let Some(table) = &self.table {
             defaults.insert(TABLE.to_owned(), table.clone());
-            // Switch mail and events off. The outbox function would look the users up in the
-            // stack's own table, and an app would take each event to be about that table.
+            // Switch mail, events and OAuth off. The outbox function would look the users up in
+            // the stack's own table, and an app would take each event to be about that table.
             stack::switch_outbox_off(&mut defaults);
             title += &format!(" (table {table})");
         }

@@ -1,4 +1,4 @@
-//! The data folder of a local Pawl. It holds the embedded database, three generated secrets, any
+//! The data folder of a local Pawl. It holds the embedded database, the generated secrets, any
 //! hash keys, the inbox and the events.
 //!
 //! One process at a time holds the folder's lock and runs its database. `pawl serve` writes its

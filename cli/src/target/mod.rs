@@ -35,6 +35,8 @@ use crate::{Error, Exit, output};
 /// The name of the table in the embedded database.
 const LOCAL_TABLE: &str = "pawl";
 const FACTOR_SECRET_FILE: &str = "factor-secret";
+const EMAIL_CODE_SECRET_FILE: &str = "email-code-secret";
+const ID_TOKEN_SECRET_FILE: &str = "id-token-secret";
 const HASH_KEYS_FILE: &str = "hash-keys";
 /// The default sender. Mail is always on in a local Pawl.
 const LOCAL_SENDER: &str = "no-reply@pawl.localhost";
@@ -159,11 +161,11 @@ impl Target {
         // A server that is given its table and its other secrets needs no folder, and gets none for
         // this secret alone.
         if matches!(self.location, Location::Local { folder: Some(_), .. }) {
-            self.ensure_secret(PAWL_EMAIL_CODE_SECRET.name, "email-code-secret")?;
+            self.ensure_secret(PAWL_EMAIL_CODE_SECRET.name, EMAIL_CODE_SECRET_FILE)?;
             self.set_default(PAWL_OAUTH.name, "true");
         }
         if self.has_oauth()? {
-            self.ensure_secret(PAWL_ID_TOKEN_SECRET.name, "id-token-secret")?;
+            self.ensure_secret(PAWL_ID_TOKEN_SECRET.name, ID_TOKEN_SECRET_FILE)?;
         }
         Ok(())
     }
@@ -178,7 +180,11 @@ impl Target {
     }
 
     pub fn has_factor_secret(&self) -> Result<bool, Error> {
-        Ok(self.read(|vars| vars.secret(FACTOR_SECRET))?.is_some())
+        self.has_secret(FACTOR_SECRET)
+    }
+
+    pub fn has_secret(&self, variable: &str) -> Result<bool, Error> {
+        Ok(self.read(|vars| vars.secret(variable))?.is_some())
     }
 
     /// Whether the users are in the data folder, because neither a stack nor the environment names
@@ -332,7 +338,7 @@ impl Target {
     }
 
     fn ensure_secret(&mut self, variable: &str, file: &str) -> Result<(), Error> {
-        if self.read(|vars| vars.secret(variable))?.is_none() {
+        if !self.has_secret(variable)? {
             let path = self.folder()?.ensure_secret(file)?;
             self.set_default(&format!("{variable}_FILE"), path.to_string_lossy());
         }

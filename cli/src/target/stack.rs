@@ -8,7 +8,7 @@ use aws_config::{BehaviorVersion, Region, SdkConfig};
 use aws_sdk_cloudformation::error::ProvideErrorMetadata;
 use aws_sdk_cloudformation::types::Stack;
 use pawl_core::failure::Outage;
-use pawl_core::internal::settings::PAWL_WEBHOOK_URL;
+use pawl_core::internal::settings::{PAWL_OAUTH, PAWL_WEBHOOK_URL};
 use pawl_core::settings::{COGNITO_CLIENT_ID, EVENT_BUS, MAIL_FROM, OUTBOX_TABLE};
 
 use super::http_client::http_client;
@@ -23,7 +23,7 @@ const OUTPUTS: [(&str, &str); 4] = [
 ];
 
 /// The parameters that an operator's commands depend on, each with the variable that it sets.
-const PARAMETERS: [(&str, &str); 23] = [
+const PARAMETERS: [(&str, &str); 24] = [
     ("AccessTtlSeconds", "PAWL_ACCESS_TTL_SECONDS"),
     ("IdleTtlSeconds", "PAWL_IDLE_TTL_SECONDS"),
     ("SessionTtlSeconds", "PAWL_SESSION_TTL_SECONDS"),
@@ -42,6 +42,7 @@ const PARAMETERS: [(&str, &str); 23] = [
     ("Languages", "PAWL_LANGUAGES"),
     ("SmtpUrlArn", "PAWL_SMTP_URL_ARN"),
     ("ProvidersArn", "PAWL_PROVIDERS_ARN"),
+    ("OAuth", PAWL_OAUTH.name),
     ("EventBus", EVENT_BUS),
     ("WebhookUrl", PAWL_WEBHOOK_URL.name),
     ("WebhookSecretArn", "PAWL_WEBHOOK_SECRET_ARN"),
@@ -103,13 +104,16 @@ pub async fn read(config: &SdkConfig, name: &str) -> Result<Deployed, Error> {
         variables.extend(value.map(|value| (variable.to_owned(), value.to_owned())));
     }
     // These outputs exist only while their feature is on.
-    for (key, variable) in
-        [("FactorSecretArn", "PAWL_FACTOR_SECRET_ARN"), ("HashKeysSecretArn", "PAWL_HASH_KEYS_ARN")]
-    {
+    for (key, variable) in [
+        ("FactorSecretArn", "PAWL_FACTOR_SECRET_ARN"),
+        ("HashKeysSecretArn", "PAWL_HASH_KEYS_ARN"),
+        ("EmailCodeSecretArn", "PAWL_EMAIL_CODE_SECRET_ARN"),
+        ("IdTokenSecretArn", "PAWL_ID_TOKEN_SECRET_ARN"),
+    ] {
         variables.extend(output(&stack, key).map(|arn| (variable.to_owned(), arn.to_owned())));
     }
     variables.extend(config.region().map(|region| ("AWS_REGION".to_owned(), region.to_string())));
-    // Only a stack with mail or events on has an outbox.
+    // Only a stack with mail, events or OAuth on has an outbox.
     match output(&stack, "OutboxTableName") {
         Some(outbox) => drop(variables.insert(OUTBOX_TABLE.to_owned(), outbox.to_owned())),
         None => switch_outbox_off(&mut variables),
@@ -120,6 +124,7 @@ pub async fn read(config: &SdkConfig, name: &str) -> Result<Deployed, Error> {
 pub fn switch_outbox_off(variables: &mut HashMap<String, String>) {
     variables.remove(MAIL_FROM);
     variables.remove(EVENT_BUS);
+    variables.remove(PAWL_OAUTH.name);
     variables.remove(PAWL_WEBHOOK_URL.name);
 }
 

@@ -46,7 +46,11 @@ async fn a_rotation_signs_nobody_out_and_a_live_key_is_not_retired_by_accident()
             "refresh HMAC verifying",
             "refresh HMAC signing",
             "factor AES-GCM verifying",
-            "factor AES-GCM signing"
+            "factor AES-GCM signing",
+            "email-code HMAC verifying",
+            "email-code HMAC signing",
+            "id-token RS256 verifying",
+            "id-token RS256 signing"
         ]
     );
     assert_eq!(shell.run("keys retire --json").succeeds().json(), keys);

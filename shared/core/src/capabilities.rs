@@ -6,7 +6,7 @@ use crate::aws::Aws;
 use crate::http::handlers::{self, Handler};
 use crate::lambda::{authorizer, outbox};
 use crate::service::{Needs, Service, StartError, World};
-use crate::settings::{ALL_SECTIONS, FunctionSections, Reader, Variables};
+use crate::settings::{ALL_SECTIONS, FunctionSections, IdTokenSettings, Reader, Variables};
 
 pub(crate) const FUNCTIONS: &[FunctionSections] = &[
     #[cfg(feature = "set-password")]
@@ -45,7 +45,10 @@ impl Service {
         sections: &[Reader],
         world: World,
     ) -> Result<Self, StartError> {
-        let mut service = Self::start_with(vars, aws, needs, sections, world).await?;
+        // An operator's command signs no token, so it must not fail for lack of the ID token secret.
+        let is_needed = |it: &Reader| needs.access_secret || !it.reads::<IdTokenSettings>();
+        let sections = Vec::from_iter(sections.iter().copied().filter(is_needed));
+        let mut service = Self::start_with(vars, aws, needs, &sections, world).await?;
         service.sections.functions = FUNCTIONS;
         Ok(service)
     }

@@ -21,6 +21,15 @@ pub(crate) async fn signer(call: &Call<'_>) -> Result<Arc<AccessKey>, Outage> {
     rsa_key(call, ring(call).await?.signer(call.now())).await
 }
 
+/// Returns the key that signs now, by a copy of the secret that is a few seconds old at most.
+///
+/// A leaked key leaves the key set at once, and a login or a logout would fail on a token that it
+/// has signed.
+pub(crate) async fn recent_signer(call: &Call<'_>) -> Result<Arc<AccessKey>, Outage> {
+    let ring = call.outside_budget(secret(call).await?.recent(call.now())).await?;
+    rsa_key(call, ring.signer(call.now())).await
+}
+
 /// Returns every key that verifies, including one that does not sign yet.
 pub(crate) async fn all(call: &Call<'_>) -> Result<Vec<Arc<AccessKey>>, Outage> {
     let mut keys = Vec::new();

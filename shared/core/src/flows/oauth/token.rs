@@ -140,9 +140,12 @@ pub(super) async fn exchange(
     replay: Replay,
 ) -> Result<Tokens, Error> {
     // Get everything that the answer needs now, so that a failure comes before the token is spent.
-    let (access_keys, id_key, _) =
-        tokio::try_join!(call.access_keys(), id_keys::signer(call), registry::resources(call))?;
     let is_code = token.fields.generation == 0;
+    let id_key = async {
+        if is_code { id_keys::recent_signer(call).await } else { id_keys::signer(call).await }
+    };
+    let (access_keys, id_key, _) =
+        tokio::try_join!(call.access_keys(), id_key, registry::resources(call))?;
     let redeemed = chain::present(call, client, token, wish, replay).await?;
     let permission = current_permission(call, client, &redeemed.grant.permission, wish).await?;
     let keys = SigningKeys { access: access_keys, id: id_key };

@@ -105,7 +105,7 @@ async fn send(call: &Call<'_>, notice: &LogoutNotice, uri: &str) -> Result<(), U
 }
 
 async fn sign(call: &Call<'_>, notice: &LogoutNotice) -> Result<String, Outage> {
-    let key = id_keys::signer(call).await?;
+    let key = id_keys::recent_signer(call).await?;
     let claims = logout_token_claims(&call.settings.issuer, notice, random::bytes()?, call.now());
     key.sign_as(LOGOUT_TOKEN_TYPE, &claims)
 }
