@@ -1,4 +1,4 @@
-//! An app's backend, which gets the calls of the sign-up hook and of the webhook.
+//! An app's backend, which gets the calls of the sign-up hook and of the webhook, or logout tokens.
 
 use std::sync::{Arc, Mutex};
 
@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::listen;
 
 pub struct Receiver {
-    url: String,
+    pub url: String,
     /// The status and the body of each answer. With `None`, it never answers.
     answer: Mutex<Option<(u16, String)>>,
     calls: Mutex<Vec<SignedCall>>,
@@ -20,7 +20,7 @@ pub struct Receiver {
 
 pub struct SignedCall {
     headers: HeaderMap,
-    body: String,
+    pub body: String,
 }
 
 impl Receiver {

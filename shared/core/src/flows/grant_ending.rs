@@ -11,7 +11,7 @@ use futures_util::future::try_join_all;
 use super::Call;
 use super::call::MAX_CLOCK_GAP;
 use crate::audit::GRANT_ENDED;
-use crate::model::oauth::{Grant, GrantEnding, GrantTarget, LogoutNotice};
+use crate::model::oauth::{ClientKey, Grant, GrantEnding, GrantTarget, LogoutNotice};
 use crate::model::{Account, EndReason, Ending, IntentId, UserId};
 use crate::outage::Outage;
 use crate::random;
@@ -68,8 +68,9 @@ pub(super) async fn end_now(call: &Call<'_>, ending: &GrantEnding) -> Result<Vec
 
 /// Ends the grants, and queues a logout token for each client and browser among them.
 pub(crate) async fn end_and_notify(call: &Call<'_>, ending: &GrantEnding) -> Result<(), Outage> {
-    let mut notified = HashSet::new();
-    for grant in end_now(call, ending).await? {
+    let affected = end_now(call, ending).await?;
+    let mut notified = reconnected(call, ending, &affected).await?;
+    for grant in affected {
         if !grant.awaits_logout_notice || !grant.is_redeemed() {
             continue;
         }
@@ -88,6 +89,21 @@ pub(crate) async fn end_and_notify(call: &Call<'_>, ending: &GrantEnding) -> Res
         call.store.renew_budget();
     }
     Ok(())
+}
+
+/// Returns the browsers in which the user has connected a client again since they disconnected it. A
+/// logout token names only the browser, so it would sign them out of the app a second time.
+async fn reconnected(
+    call: &Call<'_>,
+    ending: &GrantEnding,
+    affected: &[Grant],
+) -> Result<HashSet<(ClientKey, [u8; 16])>, Outage> {
+    if !matches!(ending.target, GrantTarget::Client(_)) || affected.is_empty() {
+        return Ok(HashSet::new());
+    }
+    let grants = call.store.grants(&ending.user, None).await?;
+    let later = grants.iter().filter(|it| it.created_at > ending.at && it.line.ended.is_none());
+    Ok(later.map(|grant| (grant.client(), grant.browser.0)).collect())
 }
 
 /// Tells the clients of a user who is being deleted. This must come before the deletion of the
