@@ -263,7 +263,7 @@ Parameters:
     Default: "/ui/login"
     MaxLength: 256
     AllowedPattern: 'https?://([A-Za-z0-9-]+\.)*[A-Za-z][A-Za-z0-9-]*(:[1-5]?\d{1,4})?(/[!$-~]*)?|/\w[!$-~]*'
-  Oauth:
+  OAuth:
     Description: "Whether Pawl is an OpenID provider, which other apps can log in with. It needs the hosted pages."
     Type: String
     Default: "false"
@@ -353,7 +353,7 @@ Parameters:
     Default: "false"
     AllowedValues: ["true", "false"]
   HostedPages:
-    Description: Whether to serve the pages for logging in and the account. Mail switches them on too, unless LinkUrl is set, and so do providers, unless LoginUrl is set.
+    Description: Whether to serve the pages for logging in and the account. OAuth switches them on too. So does mail, unless LinkUrl is set, and so do providers, unless LoginUrl is set.
     Type: String
     Default: "false"
     AllowedValues: ["true", "false"]
@@ -464,7 +464,10 @@ Conditions:
   HasWebhook: !Not [!Equals [!Ref WebhookUrl, ""]]
   HasSignupHook: !Not [!Equals [!Ref SignupHookUrl, ""]]
   HasEvents: !Or [!Condition HasBus, !Condition HasWebhook]
-  HasOutbox: !Or [!Condition HasMail, !Condition HasEvents]
+  HasOAuth: !Equals [!Ref OAuth, "true"]
+  HasOutbox: !Or [!Condition HasMail, !Condition HasEvents, !Condition HasOAuth]
+  HasEventsOrLogouts: !Or [!Condition HasEvents, !Condition HasOAuth]
+  HasReceivers: !Or [!Condition HasWebhook, !Condition HasOAuth]
   HasBinding: !Not [!Equals [!Ref Binding, optional]]
   HasAdmin: !Equals [!Ref AdminApi, "true"]
   HasSmtp: !Not [!Equals [!Ref SmtpUrlArn, ""]]
@@ -480,6 +483,7 @@ Conditions:
   HasCognitoSecret: !And [!Condition HasCognito, !Not [!Equals [!Ref CognitoClientSecretArn, ""]]]
   HasPages: !Or
     - !Equals [!Ref HostedPages, "true"]
+    - !Condition HasOAuth
     - !And [!Condition HasMail, !Equals [!Ref LinkUrl, /ui/link]]
     - !And [!Condition HasProviders, !Equals [!Ref LoginUrl, /ui/login]]
   # generated: conditions of settings
@@ -521,6 +525,7 @@ Globals:
             - !Sub https://${DomainName}/api/auth
             - !Sub ${Api.ApiEndpoint}/api/auth
         PAWL_BINDING: !If [HasBinding, !Ref Binding, !Ref "AWS::NoValue"]
+        PAWL_OAUTH: !If [HasOAuth, !Ref OAuth, !Ref "AWS::NoValue"]
         # generated: variables of every function
         PAWL_REGISTRATION: !Ref Registration
         PAWL_ALLOWED_ORIGINS: !Ref AllowedOrigins
@@ -559,7 +564,7 @@ Resources:
         TimeToLiveSpecification: { AttributeName: ttl, Enabled: true }
       PointInTimeRecoverySpecification: { PointInTimeRecoveryEnabled: true }
 
-  # The mail and the events that have not been sent yet. It also stays when both are switched off.
+  # The mails, events and logout tokens that have not been sent yet. It also stays when they are switched off.
   OutboxTable:
     Type: AWS::DynamoDB::Table
     Condition: HasOutbox
@@ -604,6 +609,17 @@ Resources:
       Description: The key of the codes that Pawl mails.
       GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
 
+  # It encrypts the RSA keys of ID tokens, which are in the table. Deleting it makes those useless, and signs nobody out.
+  # Never edit GenerateSecretString: any change makes a new key, which signs before the clients know it.
+  IdTokenSecret:
+    Type: AWS::SecretsManager::Secret
+    Condition: HasOAuth
+    DeletionPolicy: Delete
+    UpdateReplacePolicy: Delete
+    Properties:
+      Description: The keys of Pawl's ID tokens and logout tokens. Change them with pawl keys.
+      GenerateSecretString: { PasswordLength: 64, ExcludePunctuation: true }
+
   # Never edit SecretString: any change would overwrite the keys that imports have stored.
   HashKeysSecret:
     Type: AWS::SecretsManager::Secret
@@ -644,6 +660,7 @@ Resources:
               PAWL_COGNITO_CLIENT_ID: !If [HasCognito, !Ref CognitoClientId, !Ref "AWS::NoValue"]
               PAWL_COGNITO_REGION: !If [HasCognito, !Ref CognitoRegion, !Ref "AWS::NoValue"]
               PAWL_COGNITO_CLIENT_SECRET_ARN: !If [HasCognitoSecret, !Ref CognitoClientSecretArn, !Ref "AWS::NoValue"]
+          PAWL_OUTBOX_TABLE: &outboxOfLogouts !If [HasOAuth, !Ref OutboxTable, !Ref "AWS::NoValue"]
           # generated: variables of login
           PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
           PAWL_FAILURES_PER_DEVICE: !Ref FailuresPerDevice
@@ -665,6 +682,9 @@ Resources:
               - &readCognitoSecret !If [HasCognitoSecret, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref CognitoClientSecretArn] }, !Ref "AWS::NoValue"]
               - <<: &onTable { Effect: Allow, Resource: [!GetAtt Table.Arn] }
                 Action: [dynamodb:DeleteItem, dynamodb:GetItem, dynamodb:PutItem, dynamodb:UpdateItem]
+              # Ending a session also ends its OAuth grants, and has the outbox tell their clients.
+              - &listGrants !If [HasOAuth, { Effect: Allow, Action: [dynamodb:Query], Resource: [!GetAtt Table.Arn] }, !Ref "AWS::NoValue"]
+              - &queueLogouts !If [HasOAuth, { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }, !Ref "AWS::NoValue"]
   LoginIntegration:
     Type: &integration AWS::ApiGatewayV2::Integration
     Properties:
@@ -718,6 +738,7 @@ Resources:
               - *readBothSecrets
               - &fillOutbox !If [HasOutbox, { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }, !Ref "AWS::NoValue"]
               - { <<: *onTable, Action: [dynamodb:GetItem, dynamodb:UpdateItem] }
+              - *listGrants
   RefreshIntegration: { Type: *integration, Properties: { <<: *proxy, IntegrationUri: !GetAtt RefreshFunction.Arn } }
   RefreshPermission: { Type: *permission, Properties: { <<: *fromApi, FunctionName: !Ref RefreshFunction } }
   # generated: refresh routes
@@ -733,6 +754,7 @@ Resources:
       Environment:
         Variables:
           <<: *tableAndBothSecrets
+          PAWL_OUTBOX_TABLE: *outboxOfLogouts
           # generated: variables of logout
           # end generated: variables of logout
   LogoutRole:
@@ -743,7 +765,7 @@ Resources:
         - PolicyName: logout
           PolicyDocument:
             Version: "2012-10-17"
-            Statement: [*writeLogs, *readBothSecrets, { <<: *onTable, Action: [dynamodb:UpdateItem] }]
+            Statement: [*writeLogs, *readBothSecrets, { <<: *onTable, Action: [dynamodb:UpdateItem] }, *listGrants, *queueLogouts]
   LogoutIntegration: { Type: *integration, Properties: { <<: *proxy, IntegrationUri: !GetAtt LogoutFunction.Arn } }
   LogoutPermission: { Type: *permission, Properties: { <<: *fromApi, FunctionName: !Ref LogoutFunction } }
   # generated: logout routes
@@ -759,6 +781,7 @@ Resources:
       Environment:
         Variables:
           <<: &tableAndAccessSecret { PAWL_TABLE: !Ref Table, PAWL_ACCESS_SECRET_ARN: !Ref AccessSecret }
+          PAWL_OUTBOX_TABLE: *outboxOfLogouts
           # generated: variables of logout-all
           # end generated: variables of logout-all
   LogoutAllRole:
@@ -773,6 +796,7 @@ Resources:
               - *writeLogs
               - &readAccessSecret { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref AccessSecret] }
               - { <<: *onTable, Action: [dynamodb:GetItem, dynamodb:UpdateItem] }
+              - *queueLogouts
   LogoutAllIntegration: { Type: *integration, Properties: { <<: *proxy, IntegrationUri: !GetAtt LogoutAllFunction.Arn } }
   LogoutAllPermission: { Type: *permission, Properties: { <<: *fromApi, FunctionName: !Ref LogoutAllFunction } }
   # generated: logout-all routes
@@ -950,6 +974,61 @@ Resources:
   ProviderPostedCallbackRoute: { Type: *route, Condition: HasProviders, DependsOn: ProviderCallbackRoute, Properties: { <<: *toProviders, RouteKey: "POST /api/auth/providers/{name}/callback" } }
   # end generated: providers routes
 
+  OAuthFunction:
+    Type: AWS::Serverless::Function
+    Condition: HasOAuth
+    # No grant may exist before the functions that end grants know of OAuth. Waiting for a last route
+    # also keeps the number of routes that are created at once at ten.
+    DependsOn: [AccountFunction, LoginFunction, LogoutFunction, LogoutAllSlashRoute, RefreshFunction]
+    Metadata: { BuildMethod: rust-cargolambda, BuildProperties: { Binary: oauth } }
+    Properties:
+      Role: !GetAtt OAuthRole.Arn
+      # It signs with RSA, and may have to generate that key while a client waits. Lambda's CPU grows with the memory.
+      MemorySize: 512
+      Timeout: 20
+      Environment:
+        Variables:
+          <<: [*tableAndBothSecrets, *toOutbox]
+          PAWL_ID_TOKEN_SECRET_ARN: &idTokenSecret !If [HasOAuth, !Ref IdTokenSecret, !Ref "AWS::NoValue"]
+          # generated: variables of oauth
+          PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
+          PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
+          PAWL_GRACE_SECONDS: !If [SetsGraceSeconds, !Ref GraceSeconds, !Ref "AWS::NoValue"]
+          PAWL_REUSE_REVOKES: !If [SetsReuseRevokes, !Ref ReuseRevokes, !Ref "AWS::NoValue"]
+          PAWL_LANGUAGES: !If [SetsLanguages, !Ref Languages, !Ref "AWS::NoValue"]
+          PAWL_APP_NAME: !Ref AppName
+          PAWL_APP_URL: !Ref AppUrl
+          PAWL_LOGO_URL: !Ref LogoUrl
+          PAWL_PAGE_WORDS_ARN: !If [SetsPageWordsArn, !Ref PageWordsArn, !Ref "AWS::NoValue"]
+          PAWL_LOGIN_URL: !Ref LoginUrl
+          # end generated: variables of oauth
+  OAuthRole:
+    Type: AWS::IAM::Role
+    Condition: HasOAuth
+    Properties:
+      AssumeRolePolicyDocument: *forLambda
+      Policies:
+        - PolicyName: oauth
+          PolicyDocument:
+            Version: "2012-10-17"
+            Statement:
+              - *writeLogs
+              - *readBothSecrets
+              - &readIdTokenSecret !If [HasOAuth, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref IdTokenSecret] }, !Ref "AWS::NoValue"]
+              - *queueLogouts
+              - { <<: *onTable, Action: [dynamodb:DeleteItem, dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query, dynamodb:UpdateItem] }
+  OAuthIntegration: { Type: *integration, Condition: HasOAuth, Properties: { <<: *proxy, IntegrationUri: !GetAtt OAuthFunction.Arn } }
+  OAuthPermission: { Type: *permission, Condition: HasOAuth, Properties: { <<: *fromApi, FunctionName: !Ref OAuthFunction } }
+  # generated: oauth routes
+  GrantsRoute: { Type: *route, Condition: HasOAuth, Properties: &toOAuth { RouteKey: "GET /api/auth/grants", ApiId: !Ref Api, Target: !Sub "integrations/${OAuthIntegration}" } }
+  GrantsSlashRoute: { Type: *route, Condition: HasOAuth, DependsOn: GrantsRoute, Properties: { <<: *toOAuth, RouteKey: "GET /api/auth/grants/{id}" } }
+  GrantsHeadRoute: { Type: *route, Condition: HasOAuth, DependsOn: GrantsSlashRoute, Properties: { <<: *toOAuth, RouteKey: "HEAD /api/auth/grants" } }
+  GrantsHeadSlashRoute: { Type: *route, Condition: HasOAuth, DependsOn: GrantsHeadRoute, Properties: { <<: *toOAuth, RouteKey: "HEAD /api/auth/grants/{id}" } }
+  EndGrantRoute: { Type: *route, Condition: HasOAuth, DependsOn: GrantsHeadSlashRoute, Properties: { <<: *toOAuth, RouteKey: "DELETE /api/auth/grants/{id}" } }
+  EndGrantSlashRoute: { Type: *route, Condition: HasOAuth, DependsOn: EndGrantRoute, Properties: { <<: *toOAuth, RouteKey: "DELETE /api/auth/grants/{id}/{proxy+}" } }
+  OAuthRoute: { Type: *route, Condition: HasOAuth, DependsOn: EndGrantSlashRoute, Properties: { <<: *toOAuth, RouteKey: "ANY /api/auth/oauth/{proxy+}" } }
+  # end generated: oauth routes
+
   AdminFunction:
     Type: AWS::Serverless::Function
     Condition: HasAdmin
@@ -1010,9 +1089,13 @@ Resources:
     Metadata: { BuildMethod: rust-cargolambda, BuildProperties: { Binary: discovery } }
     Properties:
       Role: !GetAtt DiscoveryRole.Arn
+      # With OAuth it generates each new RSA key, while a verifier waits for the key set.
+      MemorySize: !If [HasOAuth, 1024, 128]
       Environment:
         Variables:
           PAWL_ACCESS_SECRET_ARN: !Ref AccessSecret
+          PAWL_TABLE: !If [HasOAuth, !Ref Table, !Ref "AWS::NoValue"]
+          PAWL_ID_TOKEN_SECRET_ARN: *idTokenSecret
           # generated: variables of discovery
           PAWL_LANGUAGES: !If [SetsLanguages, !Ref Languages, !Ref "AWS::NoValue"]
           # end generated: variables of discovery
@@ -1024,7 +1107,17 @@ Resources:
         - PolicyName: discovery
           PolicyDocument:
             Version: "2012-10-17"
-            Statement: [*writeLogs, *readAccessSecret]
+            Statement:
+              - *writeLogs
+              - *readAccessSecret
+              - *readIdTokenSecret
+              - &keepIdTokenKeys !If
+                - HasOAuth
+                - Effect: Allow
+                  Action: [dynamodb:GetItem, dynamodb:PutItem]
+                  Resource: [!GetAtt Table.Arn]
+                  Condition: { "ForAllValues:StringEquals": { "dynamodb:LeadingKeys": ["OAUTH#KEYS"] } }
+                - !Ref AWS::NoValue
   DiscoveryIntegration: { Type: *integration, Properties: { <<: *proxy, IntegrationUri: !GetAtt DiscoveryFunction.Arn } }
   DiscoveryPermission: { Type: *permission, Properties: { <<: *fromApi, FunctionName: !Ref DiscoveryFunction } }
   # OtherRoute brings preflights, 404s and 405s to this function, because its role allows the least.
@@ -1032,8 +1125,8 @@ Resources:
   JwksRoute: { Type: *route, Properties: &toDiscovery { RouteKey: "GET /api/auth/.well-known/jwks.json", ApiId: !Ref Api, Target: !Sub "integrations/${DiscoveryIntegration}" } }
   OpenIdRoute: { Type: *route, DependsOn: JwksRoute, Properties: { <<: *toDiscovery, RouteKey: "GET /api/auth/.well-known/openid-configuration" } }
   OtherRoute: { Type: *route, DependsOn: OpenIdRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /api/auth/{proxy+}" } }
-  OAuthRootRoute: { Type: *route, DependsOn: OtherRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /.well-known/oauth-authorization-server/{proxy+}" } }
-  OpenIdRootRoute: { Type: *route, DependsOn: OAuthRootRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /.well-known/openid-configuration/{proxy+}" } }
+  OAuthRootRoute: { Type: *route, Condition: HasOAuth, DependsOn: OtherRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /.well-known/oauth-authorization-server/{proxy+}" } }
+  OpenIdRootRoute: { Type: *route, Condition: HasOAuth, DependsOn: OAuthRootRoute, Properties: { <<: *toDiscovery, RouteKey: "ANY /.well-known/openid-configuration/{proxy+}" } }
   # end generated: discovery routes
 
   # It limits nobody by address, so it goes without ProxySecret, behind CloudFront too.
@@ -1065,6 +1158,7 @@ Resources:
           PAWL_PAGE_CSS_ARN: !If [SetsPageCssArn, !Ref PageCssArn, !Ref "AWS::NoValue"]
           PAWL_PASSKEY_RP_ID: !Ref PasskeyRpId
           PAWL_PROVIDERS_ARN: !Ref ProvidersArn
+          PAWL_LOGIN_URL: !Ref LoginUrl
           PAWL_WRONG_CODES_PER_USER: !Ref WrongCodesPerUser
           PAWL_MAILS_PER_ADDRESS: !Ref MailsPerAddress
           # end generated: variables of pages
@@ -1124,7 +1218,8 @@ Resources:
           PAWL_EVENT_BUS: !Ref EventBus
           PAWL_MAIL_FROM: !Ref MailFrom
           PAWL_EMAIL_CODE_SECRET_ARN: *emailCodeSecret
-          # It serves no request and issues no token, and a returnTo was checked before it was stored.
+          PAWL_ID_TOKEN_SECRET_ARN: *idTokenSecret
+          # It serves no request and issues no access token, and a returnTo was checked before it was stored.
           PAWL_ALLOWED_ORIGINS: ""
           PAWL_AUDIENCE: ""
           PAWL_PROXY_SECRET: ""
@@ -1164,8 +1259,12 @@ Resources:
               - Effect: Allow
                 Action: [dynamodb:DescribeStream, dynamodb:GetRecords, dynamodb:GetShardIterator, dynamodb:ListStreams]
                 Resource: [!GetAtt OutboxTable.StreamArn]
-              # It copies each event into an item for the webhook.
-              - !If [HasWebhook, { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }, !Ref "AWS::NoValue"]
+              # It ends grants, reads their clients, and signs logout tokens.
+              - !If [HasOAuth, { Effect: Allow, Action: [dynamodb:GetItem, dynamodb:Query, dynamodb:UpdateItem], Resource: [!GetAtt Table.Arn] }, !Ref "AWS::NoValue"]
+              - *keepIdTokenKeys
+              - *readIdTokenSecret
+              # It makes an item for each call to the webhook or to a client.
+              - !If [HasReceivers, { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }, !Ref "AWS::NoValue"]
               - !If [HasWebhook, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
               - *readEmailCodeSecret
               - !If [HasWording, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref MailWordingArn] }, !Ref "AWS::NoValue"]
@@ -1212,24 +1311,33 @@ Resources:
       FilterCriteria:
         Filters:
           - Pattern: !If
-              - HasWebhook
-              - '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["MAIL", "EVENT"]}}}}'
-              - '{"eventName": ["INSERT"]}'
+              - HasOAuth
+              - '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["MAIL", "EVENT", "GRANTS"]}}}}'
+              - !If
+                - HasWebhook
+                - '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["MAIL", "EVENT"]}}}}'
+                - '{"eventName": ["INSERT"]}'
       MaximumRetryAttempts: 3
       MaximumRecordAgeInSeconds: 3600
-  # The webhook's items have a reader of their own, so that a slow receiver delays no mail. Lambda maps a
-  # stream to one function ARN only once, so this reader invokes the same function through an alias.
+  # The calls to the webhook and to OAuth clients have a reader of their own, so that a slow receiver delays no mail.
+  # They share it, because DynamoDB throttles a third reader. Lambda maps a stream to one function ARN only once,
+  # so this reader invokes the same function through an alias.
   WebhookAlias:
     Type: AWS::Lambda::Alias
-    Condition: HasWebhook
+    Condition: HasReceivers
     Properties: { Name: webhook, FunctionName: !Ref OutboxFunction, FunctionVersion: $LATEST }
   WebhookStream:
     Type: AWS::Lambda::EventSourceMapping
-    Condition: HasWebhook
+    Condition: HasReceivers
     Properties:
       <<: *fromOutbox
       FunctionName: !Ref WebhookAlias
-      FilterCriteria: { Filters: [{ Pattern: '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["WEBHOOK"]}}}}' }] }
+      FilterCriteria:
+        Filters:
+          - Pattern: !If
+              - HasOAuth
+              - '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["WEBHOOK", "LOGOUT"]}}}}'
+              - '{"eventName": ["INSERT"], "dynamodb": {"Keys": {"sk": {"S": ["WEBHOOK"]}}}}'
       MaximumRetryAttempts: 10
       MaximumRecordAgeInSeconds: 21600
   # EventBridge answers 200 to an event for a bus that does not exist, and drops it. It does refuse a rule there.
@@ -1359,10 +1467,13 @@ Resources:
 
   EventFailureAlarm:
     Type: AWS::CloudWatch::Alarm
-    Condition: HasEvents
+    Condition: HasEventsOrLogouts
     Properties:
       <<: *onAny
-      AlarmDescription: An event could not be sent. Run pawl events list.
+      AlarmDescription: !If
+        - HasOAuth
+        - An event or a logout token could not be sent, or grants could not be ended. Run pawl events list.
+        - An event could not be sent. Run pawl events list.
       MetricName: EventFailures
 
   OutboxErrorAlarm:
@@ -1425,6 +1536,7 @@ Outputs:
   RefreshSecretArn: { Value: !Ref RefreshSecret }
   EmailCodeSecretArn: { Condition: HasEmailCodes, Value: !Ref EmailCodeSecret }
   FactorSecretArn: { Condition: HasTotp, Value: !Ref FactorSecret }
+  IdTokenSecretArn: { Condition: HasOAuth, Value: !Ref IdTokenSecret }
   HashKeysSecretArn: { Condition: HasHashKeys, Value: !Ref HashKeysSecret }
   LogGroupName: { Value: !Ref Logs }
   AlarmTopicArn: { Value: !Ref AlarmTopic }

@@ -128,8 +128,16 @@ test("refresh holds no code for mail, pages, factors, providers or imported pass
   }
 });
 
+test("refresh holds no code for OAuth but what ends a session's grants", () => {
+  const [refresh, oauth, outbox] = ["refresh", "oauth", "outbox"].map((name) => readFileSync(join(target, "debug", name)));
+  const ofOAuth = ["OAUTH#CLIENTS", "OAUTH#RESOURCES", "OAUTH#KEYS", "id token key encryption", "creating a grant", "listing consents", "grant_refreshed", "machine_token_issued", "code_verifier", "wrong_user_code", "id_token_hint"];
+  for (const text of ofOAuth) assert.deepEqual([oauth.includes(text), refresh.includes(text)], [true, false], text);
+  for (const text of ["logout+jwt", "queueing a logout token"]) assert.deepEqual([outbox.includes(text), refresh.includes(text)], [true, false], text);
+  for (const text of ["listing grants", "grant_ended"]) assert.ok(refresh.includes(text), text);
+});
+
 test("a function holds no other function's handlers", () => {
-  const marks = { "logout-all": "Logged out everywhere.", account: "The password is changed, and", admin: "an invited user chooses their own", discovery: "jwks_uri", login: "wrong passwords from this device", refresh: "idempotency-key" };
+  const marks = { "logout-all": "Logged out everywhere.", account: "The password is changed, and", admin: "an invited user chooses their own", discovery: "jwks_uri", login: "wrong passwords from this device", oauth: "The device is approved.", refresh: "idempotency-key" };
   for (const name of [...Object.keys(marks), "logout", "authorizer"]) {
     const binary = readFileSync(join(target, "debug", name));
     const held = Object.keys(marks).filter((owner) => binary.includes(marks[owner]));
@@ -138,7 +146,7 @@ test("a function holds no other function's handlers", () => {
 });
 
 test("only discovery holds the descriptions of routes, and no function holds their declarations", () => {
-  for (const name of ["refresh", "login", "account", "admin", "pages", "providers", "discovery"]) {
+  for (const name of ["refresh", "login", "account", "admin", "oauth", "pages", "providers", "discovery"]) {
     const binary = readFileSync(join(target, "debug", name));
     for (const text of ["Exchange a refresh token for new tokens", "A JWT after RFC 9068"]) assert.equal(binary.includes(text), name === "discovery", `${name}: ${text}`);
     assert.ok(!binary.includes("PasswordSlash"), name);

@@ -50,6 +50,13 @@ test("CloudFront speaks only TLS 1.2 to its origins", async () => {
   assert.deepEqual(Origins.map(({ CustomOriginConfig }) => CustomOriginConfig.OriginSSLProtocols), [["TLSv1.2"], ["TLSv1.2"]]);
 });
 
+test("CloudFront brings Pawl its base path and the two discovery URLs at the root, uncached", async () => {
+  const { CacheBehaviors } = (await readTemplate("examples/cloudfront.yaml")).Resources.Distribution.Properties.DistributionConfig;
+  const paths = ["/api/auth/*", "/.well-known/oauth-authorization-server/api/auth", "/.well-known/openid-configuration/api/auth"];
+  const ways = CacheBehaviors.map(({ PathPattern, TargetOriginId, CachePolicyId }) => [PathPattern, TargetOriginId, CachePolicyId]);
+  assert.deepEqual(ways, paths.map((path) => [path, "pawl", CacheBehaviors[0].CachePolicyId]));
+});
+
 test("the example's authorizer has no cache and no identity source", async () => {
   const { Body } = (await readTemplate("examples/orders-api/template.yaml", { transform: true })).Resources.AuthorizedApi.Properties;
   const authorizer = Body.components.securitySchemes.Pawl["x-amazon-apigateway-authorizer"];
@@ -96,7 +103,7 @@ ${codeBlock("docs/guides/protect.md", "pawlResource").replace(/^(?=.)/gm, "  ")}
 });
 
 test("only the functions that set passwords carry the list of common ones", () => {
-  const functions = ["account", "admin", "authorizer", "discovery", "login", "logout", "logout-all", "outbox", "pages", "providers", "refresh"];
+  const functions = ["account", "admin", "authorizer", "discovery", "login", "logout", "logout-all", "oauth", "outbox", "pages", "providers", "refresh"];
   const carrying = functions.filter((name) => readFileSync(join(target, "debug", name)).includes("1qaz2wsx3edc"));
   assert.deepEqual(carrying, ["account", "admin"]);
 });

@@ -197,7 +197,11 @@ fn stack_variable(entry: &Entry) -> String {
 
 /// Turns `PAWL_GRACE_SECONDS` into `GraceSeconds`.
 fn parameter_name(variable: &str) -> String {
-    variable.split('_').skip(1).map(|word| capitalized(&word.to_lowercase())).collect()
+    let spelled = |word: &str| match word {
+        "OAUTH" => "OAuth".to_owned(),
+        _ => capitalized(&word.to_lowercase()),
+    };
+    variable.split('_').skip(1).map(spelled).collect()
 }
 
 fn paragraphs(entry: &Entry) -> Vec<String> {

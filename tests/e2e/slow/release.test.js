@@ -7,10 +7,12 @@ import { test } from "node:test";
 
 import { generateKeyPair, generateProof } from "dpop";
 
-import { updateFromRelease } from "../support/checks.js";
+import { expect, newAccount, updateFromRelease } from "../support/checks.js";
+import { deploy, LAST_RELEASED_TEMPLATE } from "../support/deploy.js";
 import { newPasskey, totp } from "../support/factors.js";
 import { call } from "../support/http.js";
-import { startMiniStack } from "../support/ministack.js";
+import { AUTHORIZER_REFUSAL, startMiniStack } from "../support/ministack.js";
+import { newClient, REDIRECT_URI, siteOfStack } from "../support/oauth-by-hand.js";
 import { root, run, temporaryFolder } from "../support/process.js";
 import { LAST_RELEASE, RELEASE, overlay, releasedBinaries, releasedSource, workshop } from "../support/release.js";
 import { PASSWORD, pawlBinary, startPawl } from "../support/servers.js";
@@ -174,4 +176,43 @@ test("an update of a stack that runs the release's template and binaries signs n
   const emulator = await startMiniStack();
   t.after(emulator.stop);
   await updateFromRelease(emulator, { binaries });
+});
+
+test("after a rollback, the last release accepts no client's token, and serves the users and their sessions", async (t) => {
+  const binaries = await releasedBinaries(LAST_RELEASE);
+  const emulator = await startMiniStack();
+  t.after(emulator.stop);
+  const current = await deploy(emulator, "rolled", { parameters: { Registration: "open", OAuth: "true" } });
+  const orders = await deploy(emulator, "orders", { template: "tests/e2e/support/orders.yaml", parameters: { AuthorizerArn: current.outputs.AuthorizerArn } });
+  const site = siteOfStack(emulator, current);
+  const json = newAccount();
+  const session = await expect(current, 201, "POST /register", { json });
+  // A logout URI makes Pawl mark the user's item too. Nothing is sent to it.
+  const app = await newClient(site, `--redirect-uri ${REDIRECT_URI} --backchannel-logout-uri http://127.0.0.1:9/logout`);
+  const { access_token, id_token, refresh_token } = await app.logIn(session);
+  assert.equal((await orders.call("GET /orders", { access: access_token })).status, 200);
+  const resource = "https://api.example.com";
+  await current.pawl(`resources create ${resource} --name Notes`);
+  const machine = await (await newClient(site, `--machine --resource ${resource}`)).post(200, "/oauth/token", { grant_type: "client_credentials", resource });
+
+  const released = await deploy(emulator, "rolled", { template: LAST_RELEASED_TEMPLATE, binaries });
+  const { paths } = (await expect(released, 200, "GET /openapi.json")).body;
+  const guarded = Object.entries(paths).flatMap(([path, methods]) => Object.keys(methods).filter((method) => methods[method].security?.length).map((method) => `${method.toUpperCase()} /api/auth${path.replace(/\{\w+\}/g, "0".repeat(32))}`));
+  assert.ok(guarded.includes("GET /api/auth/me") && guarded.length > 15, guarded.join());
+  for (const token of [access_token, id_token, refresh_token, machine.access_token]) {
+    assert.equal((await orders.call("GET /orders", { access: token })).status, AUTHORIZER_REFUSAL);
+    await expect(released, "TOKEN_INVALID", "POST /refresh", { refresh: token });
+  }
+  for (const line of guarded) {
+    const outcome = (access) => released.call(line, { access }).then(({ status, code }) => [status, code]);
+    const forged = await outcome("forged");
+    for (const token of [access_token, id_token, machine.access_token]) assert.deepEqual(await outcome(token), forged, line);
+  }
+
+  const renewed = await expect(released, 200, "POST /refresh", session);
+  assert.equal((await expect(released, 200, "GET /sessions", renewed)).body.sessions.length, 1);
+  assert.equal((await orders.call("GET /orders", renewed)).status, 200);
+  await expect(released, 200, "POST /logout", renewed);
+  await expect(released, "SESSION_ENDED", "GET /me", renewed);
+  await expect(released, 200, "POST /logout-all", await expect(released, 200, "POST /login", { json }));
 });

@@ -92,6 +92,14 @@ async function checkWhole(site, { kim, app, passkey, byPasskey, atProvider, byPr
   await expect(stack, "SESSION_ENDED", "GET /me", byPasskey);
 }
 
+async function checkOAuthIsOff(stack, session) {
+  assert.equal(stack.parameters.OAuth, "false");
+  assert.deepEqual(Object.keys(stack.resources).filter((id) => /OAuth|IdToken/.test(id)), []);
+  for (const line of ["GET /grants", "POST /oauth/device/inspect", "GET /oauth/authorize", "POST /oauth/token"]) await expect(stack, "FEATURE_OFF", line, session);
+  assert.equal((await expect(stack, 200, "GET /.well-known/openid-configuration")).body.token_endpoint, undefined);
+  assert.deepEqual((await expect(stack, 200, "GET /.well-known/jwks.json")).body.keys.map(({ alg }) => alg), ["ES256"]);
+}
+
 test("a data folder of the last release upgrades whole", async (t) => {
   const provider = await startProvider();
   t.after(provider.stop);
@@ -154,5 +162,6 @@ test("a stack of the last release upgrades whole", async (t) => {
 
   const after = await deploy(emulator, "upgraded");
   for (const part of ["resources", "outputs"]) assert.deepEqual(after[part], { ...after[part], ...before[part] });
+  await checkOAuthIsOff(after, held.pat.session);
   await checkWhole(siteOf(after), held);
 });

@@ -57,6 +57,8 @@ struct GatewayRoute {
     logical_id: String,
     key: String,
     is_throttled: bool,
+    /// The condition under which a stack has the route, if that is not its function's.
+    condition: Option<&'static str>,
 }
 
 /// The name and the text of each generated block.
@@ -99,6 +101,7 @@ fn gateway_routes(deployment: &Deployment) -> Vec<GatewayRoute> {
             logical_id: format!("{name}Route"),
             key: format!("ANY /.well-known/{document}/{{proxy+}}"),
             is_throttled: false,
+            condition: Some("HasOAuth"),
         }));
     }
     for route in declared {
@@ -153,6 +156,7 @@ fn gateway_route(name: &str, method: &str, path: &str) -> GatewayRoute {
         logical_id: format!("{name}Route"),
         key: format!("{method} {BASE_PATH}{path}"),
         is_throttled: false,
+        condition: None,
     }
 }
 
@@ -191,7 +195,8 @@ fn chain<'a>(
 ) -> String {
     let mut text = String::new();
     let mut previous = None;
-    for GatewayRoute { logical_id, key, .. } in all {
+    for GatewayRoute { logical_id, key, condition: own, .. } in all {
+        let condition = own.map_or(condition.to_owned(), |own| format!("Condition: {own}, "));
         let rest = match previous.replace(logical_id) {
             None => format!(
                 r#"Properties: &{anchor} {{ RouteKey: "{key}", ApiId: !Ref Api, {target} }}"#

@@ -7,11 +7,11 @@ use serde_json::json;
 
 use super::reader::Template;
 use super::roles::PUT_EVENTS;
-use super::{EVENTS, FUNCTIONS, MAIL};
+use super::{EVENTS, FUNCTIONS, MAIL, OAUTH};
 
 #[test]
 fn events_without_mail_have_the_outbox_but_neither_ses_nor_the_users() {
-    let (alone, both) = (Template::without(&[MAIL]), Template::read());
+    let (alone, both) = (Template::without(&[MAIL, OAUTH]), Template::without(&[OAUTH]));
     let resources = both.0["Resources"].as_object().unwrap().keys();
     let missing = resources.filter(|name| alone.0["Resources"].get(name).is_none());
     assert_eq!(Vec::from_iter(missing), ["MailFailureAlarm"]);
@@ -30,7 +30,7 @@ fn events_without_mail_have_the_outbox_but_neither_ses_nor_the_users() {
 fn mail_and_events_each_have_a_switch_of_their_own() {
     for (off, variable, other) in [(MAIL, MAIL_FROM, EVENT_BUS), (EVENTS, EVENT_BUS, MAIL_FROM)] {
         let template = Template::without(&[off]);
-        for binary in ["account", "admin", "providers", "refresh"] {
+        for binary in ["account", "admin", "oauth", "providers", "refresh"] {
             let given = &template.function(binary)["Environment"]["Variables"];
             assert_eq!(given[variable], "", "{binary}");
             assert_eq!(given[other], json!({ "!Ref": "OutboxStream" }), "{binary}");

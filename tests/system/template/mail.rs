@@ -15,11 +15,12 @@ use pawl_mail::internal::{
 use serde_json::{Value, json};
 
 use super::reader::{Template, list, text};
-use super::{EVENTS, MAIL};
+use super::{EVENTS, MAIL, OAUTH};
 
 #[test]
 fn without_a_sender_or_a_bus_nothing_of_the_outbox_is_there() {
-    let (off, on) = (Template::without(&[MAIL, EVENTS]), Template::without(&[EVENTS]));
+    let off = Template::without(&[MAIL, EVENTS, OAUTH]);
+    let on = Template::without(&[EVENTS, OAUTH]);
     let rest = json!([off.0["Resources"], off.0["Outputs"]]).to_string().replace(OUTBOX_TABLE, "");
     for word in ["outbox", "mailfailure", "ses:", "eventfailure", "events:"] {
         assert!(!rest.to_lowercase().contains(word), "{word}");
@@ -33,7 +34,7 @@ fn without_a_sender_or_a_bus_nothing_of_the_outbox_is_there() {
 
 #[test]
 fn the_stream_brings_each_new_mail_a_bounded_number_of_times() {
-    let template = Template::read();
+    let template = Template::without(&[OAUTH]);
     let stream = &template.0["Resources"]["OutboxStream"]["Properties"];
     assert_eq!(stream["EventSourceArn"], json!({ "!GetAtt": "OutboxTable.StreamArn" }));
     assert_eq!(stream["StartingPosition"], "TRIM_HORIZON");

@@ -5,6 +5,7 @@ mod events;
 mod factors;
 mod imported;
 mod mail;
+mod oauth;
 mod pace;
 mod parameters;
 mod providers;
@@ -15,12 +16,12 @@ mod tables;
 mod webhook;
 
 use pawl_core::http::handlers::{
-    Account, Discovery, Handler, Login, Logout, LogoutAll, Pages, Providers, Refresh,
+    Account, Discovery, Handler, Login, Logout, LogoutAll, OAuth, Pages, Providers, Refresh,
 };
 use pawl_core::lambda::{authorizer, outbox};
 use pawl_core::service::Needs;
 
-const FUNCTIONS: [(&str, Needs); 11] = [
+const FUNCTIONS: [(&str, Needs); 12] = [
     ("account", Account::NEEDS),
     ("admin", Needs::ALL),
     ("authorizer", authorizer::NEEDS),
@@ -28,6 +29,7 @@ const FUNCTIONS: [(&str, Needs); 11] = [
     ("login", Login::NEEDS),
     ("logout", Logout::NEEDS),
     ("logout-all", LogoutAll::NEEDS),
+    ("oauth", OAuth::NEEDS),
     ("outbox", outbox::NEEDS),
     ("pages", Pages::NEEDS),
     ("providers", Providers::NEEDS),
@@ -39,6 +41,7 @@ const EMAIL_CODES: (&str, &str) = ("EmailCodes", "true");
 const TOTP: (&str, &str) = ("Totp", "true");
 const PROVIDERS: (&str, &str) = ("ProvidersArn", SECRET);
 const ADMIN: (&str, &str) = ("AdminApi", "true");
+const OAUTH: (&str, &str) = ("OAuth", "true");
 const EVENTS: (&str, &str) = ("EventBus", "default");
 const SIGNUP_HOOK: (&str, &str) = ("SignupHookUrl", "https://example.com/hook");
 const WEBHOOK: (&str, &str) = ("WebhookUrl", "https://example.com/webhook");

@@ -26,7 +26,11 @@ fn each_route_waits_for_the_one_above_it_that_has_the_same_target() {
             assert_eq!(resource["DependsOn"], json!(above), "the DependsOn of {name}");
         }
     }
-    assert!((1..=MAX_CHAINS).contains(&last_of_target.len()), "{last_of_target:?}");
+    // The routes of `oauth` continue another chain, because their function waits for its end.
+    let awaited = yaml["Resources"]["OAuthFunction"]["DependsOn"].as_sequence().unwrap();
+    let continued = last_of_target.values().filter(|last| awaited.iter().any(|it| it == *last));
+    let chains = last_of_target.len() - continued.count().min(1);
+    assert!((1..=MAX_CHAINS).contains(&chains), "{last_of_target:?}");
 }
 
 #[test]

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{
     ADMIN, BINDING, COGNITO, COGNITO_SECRET, EMAIL_CODES, EVENTS, FUNCTIONS, HASH_KEYS, MAIL,
-    PROVIDERS, TOTP,
+    OAUTH, PROVIDERS, TOTP,
 };
 
 /// A tag such as `!Ref Table` becomes `{"!Ref": "Table"}`.
@@ -29,7 +29,7 @@ impl Template {
         Self::with(&[&Self::features_but(&[]), more].concat())
     }
 
-    fn features_but(off: &[(&str, &str)]) -> Vec<(&'static str, &'static str)> {
+    pub fn features_but(off: &[(&str, &str)]) -> Vec<(&'static str, &'static str)> {
         let all = [
             ADMIN,
             BINDING,
@@ -39,6 +39,7 @@ impl Template {
             EVENTS,
             HASH_KEYS,
             MAIL,
+            OAUTH,
             PROVIDERS,
             TOTP,
         ]
@@ -158,8 +159,12 @@ impl Template {
     }
 
     /// All that a function's role allows, each as an action, a space and the name of a resource.
+    /// A function that is off has none.
     pub fn grants(&self, binary: &str) -> BTreeSet<String> {
         let mut grants = BTreeSet::new();
+        if self.of_type("AWS::Serverless::Function").iter().all(|it| binary_of(it) != binary) {
+            return grants;
+        }
         for statement in self.statements(binary) {
             assert_eq!(statement["Effect"], "Allow");
             for resource in list(&statement["Resource"]) {

@@ -11,7 +11,9 @@ use super::reader::{Template, text};
 use super::{EMAIL_CODES, EVENTS, FUNCTIONS, MAIL, SECRET, WEBHOOK};
 use crate::flows::{FLOWS, Flow, Scene};
 
-const WITH_OUTBOX: [&str; 5] = ["account", "admin", "outbox", "providers", "refresh"];
+const WITH_OUTBOX: [&str; 6] = ["account", "admin", "oauth", "outbox", "providers", "refresh"];
+/// These queue only the endings of OAuth grants.
+const ENDING_GRANTS: [&str; 3] = ["login", "logout", "logout-all"];
 pub(super) const PUT_EVENTS: &str =
     "events:PutEvents arn:${AWS::Partition}:events:${AWS::Region}:${Account}:event-bus/${Name}";
 const PROVIDERS_ARN: &str = "PAWL_PROVIDERS_ARN";
@@ -27,11 +29,14 @@ fn each_function_is_given_what_it_needs_and_nothing_else() {
         let [account, pages, providers, sends] =
             ["account", "pages", "providers", "outbox"].map(|name| binary == name);
         let checks_passwords = account || binary == "login";
+        let has_id_keys = ["discovery", "oauth", "outbox"].contains(&binary);
+        let has_outbox = WITH_OUTBOX.contains(&binary) || ENDING_GRANTS.contains(&binary);
         let given = [
             (checks_passwords, "PAWL_HASH_KEYS_ARN", "HashKeysSecret"),
             (checks_passwords, "PAWL_COGNITO_CLIENT_SECRET_ARN", "CognitoClientSecretArn"),
-            (needs.table, "PAWL_TABLE", "Table"),
-            (WITH_OUTBOX.contains(&binary), OUTBOX_TABLE, "OutboxTable"),
+            (needs.table || has_id_keys, "PAWL_TABLE", "Table"),
+            (has_outbox, OUTBOX_TABLE, "OutboxTable"),
+            (has_id_keys, "PAWL_ID_TOKEN_SECRET_ARN", "IdTokenSecret"),
             (needs.access_secret, "PAWL_ACCESS_SECRET_ARN", "AccessSecret"),
             (needs.refresh_secret, "PAWL_REFRESH_SECRET_ARN", "RefreshSecret"),
             (account, FACTOR_SECRET_ARN, "FactorSecret"),
@@ -97,7 +102,7 @@ fn through_ses() -> [String; 2] {
 
 #[test]
 fn the_outbox_may_send_as_the_sender_or_else_read_the_smtp_secret() {
-    let template = Template::read();
+    let template = Template::with(&[MAIL, EMAIL_CODES, EVENTS]);
     let sending = template.statements("outbox").find(|each| each["Action"][0] == "ses:SendEmail");
     // The deploy test shows what this comes to.
     let sender = &sending.unwrap()["Condition"]["StringEquals"]["ses:FromAddress"];

@@ -6,7 +6,7 @@ use pawl_core::http::routes::{BASE_PATH, Operation};
 use serde_json::{Value, json};
 
 use super::reader::{Template, binary_of, list, text};
-use super::{MAIL, PROVIDERS};
+use super::{MAIL, OAUTH, PROVIDERS};
 
 /// The function that gets whatever no route key names.
 const FALLBACK: &str = "discovery";
@@ -34,8 +34,8 @@ pub(super) fn spellings(operation: Operation) -> Vec<String> {
 #[test]
 fn each_spelling_of_each_operation_reaches_its_function() {
     for (template, off) in [
-        (Template::with(&[]), &["admin", "pages", "providers"][..]),
-        (Template::with(&[MAIL]), &["admin", "providers"]),
+        (Template::with(&[]), &["admin", "oauth", "pages", "providers"][..]),
+        (Template::with(&[MAIL]), &["admin", "oauth", "providers"]),
         (Template::read(), &[]),
     ] {
         let routes = template.routes();
@@ -50,10 +50,12 @@ fn each_spelling_of_each_operation_reaches_its_function() {
             }
             let preflight = format!("OPTIONS {BASE_PATH}{}", operation.path);
             // No browser calls the admin API, so IAM guards its preflights too.
-            let answering = if function == "admin" { function } else { FALLBACK };
+            let takes_any_method = function == "admin" || operation.path.starts_with("/oauth/");
+            let answering = if takes_any_method { function } else { FALLBACK };
             assert_eq!(routes[template.key_for(&preflight)], answering);
         }
-        for document in ["oauth-authorization-server", "openid-configuration"] {
+        let documents = ["oauth-authorization-server", "openid-configuration"];
+        for document in documents.iter().filter(|_| !off.contains(&"oauth")) {
             let key = template.key_for(&format!("GET /.well-known/{document}{BASE_PATH}"));
             assert_eq!(routes[key], "discovery");
             unused.remove(key);
@@ -63,12 +65,13 @@ fn each_spelling_of_each_operation_reaches_its_function() {
 }
 
 #[test]
-fn the_pages_are_there_when_asked_for_or_when_mail_or_a_provider_leads_to_them() {
+fn the_pages_are_there_when_asked_for_or_when_another_feature_leads_to_them() {
     let own_login = ("LoginUrl", "/login");
     let (asked, own_page) = (("HostedPages", "true"), ("LinkUrl", "/account/link"));
     for (parameters, is_on) in [
         (&[][..], false),
         (&[asked], true),
+        (&[OAUTH, own_login], true),
         (&[MAIL], true),
         (&[MAIL, own_page], false),
         (&[MAIL, own_page, asked], true),

@@ -49,7 +49,7 @@ fn data_outlives_the_stack_and_the_alarm_watches_a_real_metric() {
         );
     }
     // Any change here would replace the secrets of every deployed stack.
-    for name in ["AccessSecret", "RefreshSecret", "FactorSecret"] {
+    for name in ["AccessSecret", "RefreshSecret", "FactorSecret", "IdTokenSecret"] {
         assert_eq!(
             resources[name]["Properties"]["GenerateSecretString"],
             json!({ "PasswordLength": 64, "ExcludePunctuation": true })

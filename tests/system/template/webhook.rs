@@ -3,12 +3,17 @@
 use serde_json::{Value, json};
 
 use super::reader::{Template, text};
-use super::{FUNCTIONS, SIGNUP_HOOK, WEBHOOK, WEBHOOK_SECRET};
+use super::{FUNCTIONS, OAUTH, SIGNUP_HOOK, WEBHOOK, WEBHOOK_SECRET};
+
+/// Returns the template with these parameters, and every feature but OAuth, which has receivers too.
+fn without_oauth(parameters: &[(&str, &str)]) -> Template {
+    Template::with(&[&Template::features_but(&[OAUTH]), parameters].concat())
+}
 
 /// Returns each grant that `parameter` adds, after its function's name.
 fn gained_by(parameter: (&str, &str)) -> Vec<String> {
-    let off = Template::read_with(&[WEBHOOK_SECRET]);
-    let on = Template::read_with(&[WEBHOOK_SECRET, parameter]);
+    let off = without_oauth(&[WEBHOOK_SECRET]);
+    let on = without_oauth(&[WEBHOOK_SECRET, parameter]);
     let gained = FUNCTIONS.iter().flat_map(|(binary, _)| {
         let grants = &on.grants(binary) - &off.grants(binary);
         grants.into_iter().map(move |grant| format!("{binary} {grant}"))
@@ -49,7 +54,7 @@ fn a_webhook_alone_has_events_and_their_alarm_but_no_bus() {
 
 #[test]
 fn the_webhook_has_its_own_reader_of_the_stream() {
-    let resources = &Template::read_with(&[WEBHOOK]).0["Resources"];
+    let resources = &without_oauth(&[WEBHOOK]).0["Resources"];
     let [mail, webhook] = ["OutboxStream", "WebhookStream"].map(|id| &resources[id]["Properties"]);
     let kinds = |reader: &Value| {
         let pattern = text(&reader["FilterCriteria"]["Filters"][0]["Pattern"]);
