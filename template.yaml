@@ -1015,6 +1015,8 @@ Resources:
               - *writeLogs
               - *readBothSecrets
               - &readIdTokenSecret !If [HasOAuth, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref IdTokenSecret] }, !Ref "AWS::NoValue"]
+              # It words the page for a wrong client or redirect URI.
+              - &readPageWords !If [HasPageWords, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref PageWordsArn] }, !Ref "AWS::NoValue"]
               - *queueLogouts
               - { <<: *onTable, Action: [dynamodb:DeleteItem, dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query, dynamodb:UpdateItem] }
   OAuthIntegration: { Type: *integration, Condition: HasOAuth, Properties: { <<: *proxy, IntegrationUri: !GetAtt OAuthFunction.Arn } }
@@ -1173,7 +1175,7 @@ Resources:
             Version: "2012-10-17"
             Statement:
               - *writeLogs
-              - !If [HasPageWords, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref PageWordsArn] }, !Ref "AWS::NoValue"]
+              - *readPageWords
               - !If [HasPageCss, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref PageCssArn] }, !Ref "AWS::NoValue"]
   PagesIntegration: { Type: *integration, Condition: HasPages, Properties: { <<: *proxy, IntegrationUri: !GetAtt PagesFunction.Arn } }
   PagesPermission: { Type: *permission, Condition: HasPages, Properties: { <<: *fromApi, FunctionName: !Ref PagesFunction } }

@@ -4,7 +4,7 @@ use pawl_core::flows::events::FAILURE_METRIC;
 use serde_json::{Value, json};
 
 use super::reader::{Template, list, text};
-use super::{FUNCTIONS, OAUTH, WEBHOOK};
+use super::{FUNCTIONS, OAUTH, SECRET, WEBHOOK};
 
 #[test]
 fn without_oauth_nothing_of_it_is_there() {
@@ -72,4 +72,11 @@ fn logout_tokens_go_to_another_reader_than_mail_and_there_is_no_third() {
             json!([["MAIL", "EVENT", "GRANTS"], ["WEBHOOK", "LOGOUT"]])
         );
     }
+}
+
+#[test]
+fn the_oauth_function_may_read_the_words_of_its_error_page() {
+    let worded = Template::with(&[OAUTH, ("PageWordsArn", SECRET)]).grants("oauth");
+    let gained = &worded - &Template::with(&[OAUTH]).grants("oauth");
+    assert_eq!(Vec::from_iter(gained), ["secretsmanager:GetSecretValue PageWordsArn"]);
 }

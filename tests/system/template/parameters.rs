@@ -11,7 +11,7 @@ use regex_lite::Regex;
 use serde_json::Value;
 
 use super::reader::{Template, binary_of, text};
-use super::{COGNITO, EMAIL_CODES, HASH_KEYS, MAIL, SECRET};
+use super::{COGNITO, EMAIL_CODES, HASH_KEYS, MAIL, OAUTH, SECRET};
 
 #[tokio::test]
 async fn each_setting_is_a_parameter_with_the_codes_default() {
@@ -206,10 +206,11 @@ fn the_longest_values_leave_room_for_origins_in_lambdas_4_kb() {
     let rooms = [
         room(&Template::with(&[]), &[]),
         room(&Template::with(&[]), &rules),
-        room(&Template::without(&[HASH_KEYS, COGNITO, EMAIL_CODES]), &always_given),
-        room(&Template::without(&[EMAIL_CODES]), &always_given),
+        room(&Template::without(&[HASH_KEYS, COGNITO, EMAIL_CODES, OAUTH]), &always_given),
+        room(&Template::without(&[EMAIL_CODES, OAUTH]), &always_given),
+        room(&Template::with(&[OAUTH]), &[]),
     ];
-    let least = [2400, 1500, 580, 100];
+    let least = [2400, 1500, 580, 100, 2100];
     assert!(rooms.iter().zip(least).all(|(room, least)| *room >= least), "{rooms:?}");
 }
 

@@ -42,7 +42,7 @@ fn each_function_is_given_what_it_needs_and_nothing_else() {
             (account, FACTOR_SECRET_ARN, "FactorSecret"),
             (account || sends, CODE_SECRET_ARN, "EmailCodeSecret"),
             (providers, PROVIDERS_ARN, "ProvidersArn"),
-            (pages, "PAWL_PAGE_WORDS_ARN", "PageWordsArn"),
+            (pages || binary == "oauth", "PAWL_PAGE_WORDS_ARN", "PageWordsArn"),
             (pages, "PAWL_PAGE_CSS_ARN", "PageCssArn"),
             (sends, "PAWL_SMTP_URL_ARN", "SmtpUrlArn"),
             (sends, "PAWL_MAIL_WORDING_ARN", "MailWordingArn"),
