@@ -12,7 +12,7 @@ import { app, words } from "./setup.js";
 
 /** @import { User } from "../../client/types/index.js" */
 /** @import { Asked } from "./oauth-question.js" */
-/** @typedef {Asked & { redirectHost: string, needsConsent: boolean, loginUrl?: string }} Waiting */
+/** @typedef {Asked & { redirectHost: string, outlivesLogout: boolean, needsConsent: boolean, loginUrl?: string }} Waiting */
 
 const text = words.oauth.consent;
 const query = new URLSearchParams(location.search);
@@ -56,7 +56,7 @@ function ask(user, request, hasUserChanged) {
     request,
     userChangedNotice(hasUserChanged),
     signedInAs(user, loginUrl(continueUrl, "login")),
-    permissions(request),
+    permissions(request, request.outlivesLogout),
     element("p", {}, ...withNames(isOnDevice ? text.goesToDevice : text.goesTo, { host: host.replace(/:$/, "") })),
     warnings(request, isOnDevice && !client.firstParty && text.onDevice),
     buttons,

@@ -84,7 +84,8 @@ function ask(user, request) {
     element("p", {}, text.compare),
     element("p", { class: "secret user-code", translate: "no" }, code),
     signedInAs(user, loginUrl(returnUrl, "login")),
-    permissions(request),
+    // A device stays signed in when this browser logs out.
+    permissions(request, true),
     warnings(request, text.warning),
     buttons,
   );

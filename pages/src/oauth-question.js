@@ -39,18 +39,20 @@ export function showWithClient(title, { client }, ...children) {
  * @returns {HTMLElement} A paragraph that says who is signed in, with a link for logging in as someone else.
  */
 export function signedInAs({ email }, switchUrl) {
-  return element("p", {}, ...withNames(text.signedInAs, { email }), " ", link(switchUrl, text.switchAccount));
+  return element("p", {}, ...withNames(text.signedInAs, { email }), element("br"), link(switchUrl, text.switchAccount));
 }
 
 /**
  * @param {Asked} asked
+ * @param {boolean} outlivesLogout
  * @returns {HTMLElement} The list of what the client will be able to do.
  */
-export function permissions({ resource, scopes }) {
+export function permissions({ resource, scopes }, outlivesLogout) {
   const known = new Map(Object.entries(text.scopes));
   const item = (/** @type {Child[]} */ ...children) => element("li", {}, ...children);
   // Every token tells the client who the user is, whatever its scopes are.
-  const names = ["openid", "email", "profile", "offline_access"].filter((name) => name === "openid" || scopes.some((it) => it.scope === name));
+  const personal = ["email", "profile"].filter((name) => scopes.some(({ scope }) => scope === name));
+  const names = ["openid", ...personal, ...(outlivesLogout ? ["offline_access"] : [])];
   const ofResource = scopes
     .filter(({ scope }) => !known.has(scope))
     .map(({ scope, description }) => item(...withNames("{scope}", { scope: description ?? scope })));

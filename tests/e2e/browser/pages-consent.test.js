@@ -46,7 +46,7 @@ test("a third party's request", async (t) => {
 
   await t.test("warns of a program on the device, and tells it of a denial", async () => {
     await pat.open(local.authorizeUrl(), "Any program on this device");
-    await audit(pat, "consent on a device");
+    assert.doesNotMatch(await pat.text(), /Keep this access/);
     await pat.press("Deny", "The app");
     assert.match(pat.page.url(), /error=access_denied.*&iss=.*&state=s$/);
   });
@@ -55,6 +55,7 @@ test("a third party's request", async (t) => {
     const client = await newClient({ ...THIRD_PARTY, application_type: "native", redirect_uris: ["cursor://editor/callback"] });
     const tab = await otherTab(pat);
     await tab.open(client.authorizeUrl(), "a program on this device (cursor)");
+    await tab.sees("Keep this access after you log out");
     const leaving = tab.page.waitForEvent("request", (request) => request.url().startsWith("cursor://editor/callback?"));
     await tab.press("Allow", "You can close this tab.");
     assert.equal(emailOf(await client.redeem((await leaving).url())), PAT.email);

@@ -21,7 +21,7 @@ test("a user is asked", async (t) => {
     assert.equal(await pat.page.locator("input").inputValue(), device.user_code);
     await audit(pat, "device code", ["off"]);
     await pat.press("Continue", "Connect Acme TV?");
-    for (const words of [device.user_code, PAT.email, "See your email", "on your own device"]) await pat.sees(words);
+    for (const words of [device.user_code, PAT.email, "See your email", "Keep this access", "on your own device"]) await pat.sees(words);
     await audit(pat, "device question");
     await demandRecentLogin(pat, /\/device\/approve$/);
     await pat.press("Allow", "For your security, log in again");

@@ -15,6 +15,7 @@ use crate::http::spec::{
     handler, request,
 };
 use crate::http::{Request, cookie, dpop, origin};
+use crate::rules::oauth::authorize::is_offline;
 use crate::rules::oauth::request::FirstPage;
 
 pub(super) const ROUTES: &[RouteSpec] = &[
@@ -57,6 +58,8 @@ answer! {
         request: Flatten<ShownRequest>,
         /// The host that the answer goes to, or the scheme of an app on the user's device.
         redirect_host as "redirectHost": String,
+        /// Whether the client would keep its access after a logout. A native app does, whatever its scopes.
+        outlives_logout as "outlivesLogout": bool,
         /// False if the page may allow the request without asking.
         needs_consent as "needsConsent": bool,
         /// The login page for this request. It is given only if the user must log in again first.
@@ -78,6 +81,7 @@ async fn show(call: &Call<'_>, http: Incoming<'_>) -> Result<Answer<WaitingReque
     Ok(Answer::json(WaitingRequest {
         request: Flatten(ShownRequest::of(call, &client, &pending.request.permission).await?),
         redirect_host: host_of(&target.redirect_uri),
+        outlives_logout: is_offline(&client, &pending.request.permission.scopes),
         needs_consent: needed.is_some(),
         login_url: matches!(needed, Some(Progress::NeedsLogin)).then(login).transpose()?,
     }))
