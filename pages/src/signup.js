@@ -19,6 +19,7 @@ import { signUpFields } from "./signup-fields.js";
 import { currentReturnTo, pageUrl } from "./urls.js";
 
 const { signUp } = words;
+const hintedEmail = new URLSearchParams(location.search).get("login_hint") ?? undefined;
 
 export function signUpPage() {
   const footer = aside(signUp.known, " ", link(pageUrl("login"), words.login.title));
@@ -29,7 +30,7 @@ export function signUpPage() {
 
 /** @param {HTMLElement} footer */
 function showMailForm(footer) {
-  const email = emailField();
+  const email = emailField(hintedEmail);
   const mail = new MailRequest(email, {
     lead: "signUp",
     requestLink: (request) => auth.signUp({ ...request, returnTo: currentReturnTo() }),
@@ -44,7 +45,7 @@ function showMailForm(footer) {
 
 /** @param {HTMLElement} footer */
 function showPasswordForm(footer) {
-  const email = emailField();
+  const email = emailField(hintedEmail);
   const password = newPasswordField(words.fields.password);
   const { name, terms, footer: legal, values } = signUpFields();
   const register = () => {

@@ -93,9 +93,8 @@ test("while a request waits for a login", async (t) => {
   };
 
   await t.test("a sign-up link hands the request back to the tab that began it", async () => {
-    await pat.open(client.authorizeUrl({ prompt: "create" }), "Create your account");
+    await pat.open(client.authorizeUrl({ prompt: "create", login_hint: "kim@example.com" }), "Create your account");
     assert.doesNotMatch(await pat.text(), /another site/);
-    await pat.fill({ Email: "kim@example.com" });
     await pat.press("Email me a link", "Check your email");
     const tab = await otherTab(pat);
     await tab.open(await linkTo(pawl, "kim@example.com"), "Choose a password");

@@ -35,6 +35,7 @@ const ROUTES: &[RouteSpec] = &[
         id: "showSignUpPage",
         path: "/ui/signup",
         summary: "Show the sign-up page",
+        parameters: &[RETURN_TO_QUERY, UI_LOCALES, LOGIN_HINT],
         ..PAGE
     },
     RouteSpec {
