@@ -12,6 +12,8 @@ use crate::error::Error;
 use crate::settings::Settings;
 
 const OWN_HEADERS: &str = "Authorization, Content-Type, Idempotency-Key";
+/// The headers of an answer that an OAuth client must be able to read.
+const OAUTH_HEADERS: &str = "Retry-After, DPoP-Nonce, WWW-Authenticate";
 
 /// Refuses a request that would change state on behalf of another site. `SameSite` alone would let
 /// sibling subdomains through, and would not stop a forged login.
@@ -52,15 +54,17 @@ pub(super) fn open_preflight(request: &Request, methods: &str) -> Reply {
 /// Lets a script on any site read the reply, as long as its request had no cookie. An OAuth client
 /// in a browser may be on any site.
 pub(super) fn open_to_any_origin(reply: Reply) -> Reply {
-    reply
-        .with(ACCESS_CONTROL_ALLOW_ORIGIN, "*")
-        .with(ACCESS_CONTROL_EXPOSE_HEADERS, "Retry-After, DPoP-Nonce, WWW-Authenticate")
+    reply.with(ACCESS_CONTROL_ALLOW_ORIGIN, "*").with(ACCESS_CONTROL_EXPOSE_HEADERS, OAUTH_HEADERS)
 }
 
 pub(super) fn with_cors(settings: &Settings, request: &Request, reply: Reply) -> Reply {
     let reply = reply.varying_by("Origin");
     let has_proof = request.header(dpop::HEADER).is_some();
-    let exposed = if has_proof { "Retry-After, DPoP-Nonce" } else { "Retry-After" };
+    let exposed = match (reply.has(ACCESS_CONTROL_EXPOSE_HEADERS), has_proof) {
+        (true, _) => OAUTH_HEADERS,
+        (false, true) => "Retry-After, DPoP-Nonce",
+        (false, false) => "Retry-After",
+    };
     match listed(settings, request) {
         Some(origin) => reply
             .with(ACCESS_CONTROL_ALLOW_ORIGIN, origin)

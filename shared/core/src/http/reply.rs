@@ -61,6 +61,10 @@ impl Reply {
         self
     }
 
+    pub(super) fn has(&self, name: HeaderName) -> bool {
+        self.0.headers().contains_key(name)
+    }
+
     /// Adds a request header to `Vary`, and keeps any others.
     pub(super) fn varying_by(self, header: &str) -> Self {
         let others = self.0.headers().get(VARY).and_then(|value| value.to_str().ok());
