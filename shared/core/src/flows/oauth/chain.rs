@@ -33,8 +33,9 @@ pub(super) struct Redeemed {
 #[derive(Clone, Copy, Eq, PartialEq)]
 pub(super) enum Replay {
     EndsGrant,
-    /// A device's polls may overlap, so a second one shows no theft.
-    EndsNothing,
+    /// A device's polls may overlap or lose their reply, so a second one shows no theft. Within the
+    /// grace period it gets the same refresh token, and later it gets nothing.
+    IsRepeat,
 }
 
 /// Spends or keeps an authentic token of `client`. A request that wishes for more than was granted
@@ -81,11 +82,19 @@ pub(super) async fn present(
     };
     let verdict =
         policy.decide(&request, token.digest(), &grant.line, grant.kept_at, &account.user);
+    // A code's successor depends on the request's DPoP key. If the first use had another key, this
+    // code yields another token, and is a replay all the same.
+    let is_spent_code = fields.generation == 0 && grant.is_redeemed();
+    let is_in_grace =
+        grant.line.rotation.is_some_and(|last| call.arrived <= last.at + policy.grace);
+    let is_repeat =
+        replay == Replay::IsRepeat && is_in_grace && request.yields == Some(grant.line.digest);
     match (verdict, successor) {
         (GrantVerdict::Kept, _) => Ok(Redeemed { account, grant, next: token }),
         (GrantVerdict::Successor, Some(next)) => Ok(Redeemed { account, grant, next }),
+        (GrantVerdict::Reused, Some(next)) if is_repeat => Ok(Redeemed { account, grant, next }),
         (GrantVerdict::Superseded, _) => Err(Error::RefreshSuperseded),
-        (GrantVerdict::Reused, _) if replay == Replay::EndsGrant => {
+        _ if replay == Replay::EndsGrant && (verdict == GrantVerdict::Reused || is_spent_code) => {
             Err(end_after_reuse(call, client, &token, &account, &grant).await?)
         }
         _ => Err(dead(&token)),

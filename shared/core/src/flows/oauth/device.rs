@@ -51,7 +51,7 @@ pub(crate) async fn begin(
     client: &Authenticated,
     wish: &Wish,
 ) -> Result<(String, UserCode), Error> {
-    let client = client.demand(GrantType::DeviceCode)?;
+    let client = &*client.demand(call, GrantType::DeviceCode).await?;
     let permission = registry::permission_for_user(call, client, wish).await?;
     CountedAttempt::device_request(call).await?;
     let keys = call.refresh_keys().await?;
@@ -129,7 +129,7 @@ pub(crate) async fn poll(
     wish: &Wish,
     proven: Option<Thumbprint>,
 ) -> Result<Tokens, Error> {
-    let client = client.demand(GrantType::DeviceCode)?;
+    let client = &*client.demand(call, GrantType::DeviceCode).await?;
     let foreign =
         || OAuthCode::InvalidGrant.because("Pawl did not issue this device code to this client.");
     let expired =
@@ -165,7 +165,7 @@ pub(crate) async fn poll(
         lifetime_class: LifetimeClass::OFFLINE_GRANT,
         bound_to: token::binding(client, proven),
     };
-    token::exchange(call, client, GrantToken::first(text, fields), wish, Replay::EndsNothing).await
+    token::exchange(call, client, GrantToken::first(text, fields), wish, Replay::IsRepeat).await
 }
 
 /// Finds a request in a state that `is_open`. Anything else counts as a wrong guess.

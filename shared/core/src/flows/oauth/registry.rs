@@ -7,9 +7,9 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use crate::audit::Name;
-use crate::error::{Error, OAuthCode, OAuthError};
+use crate::error::{Error, OAuthCode};
 use crate::flows::Call;
-use crate::model::oauth::{Client, ClientKey, GrantType, Permission, Resource};
+use crate::model::oauth::{Client, ClientKey, Grant, GrantType, Permission, Resource};
 use crate::outage::Outage;
 use crate::rules::oauth::permission::{self, Wish};
 use crate::settings::{Cached, RegistryCache};
@@ -81,10 +81,19 @@ pub(crate) async fn authenticate(
 }
 
 impl Authenticated {
-    pub(super) fn demand(&self, grant_type: GrantType) -> Result<&Client, Error> {
+    /// Returns the client, if it may use this grant type.
+    pub(super) async fn demand(
+        &self,
+        call: &Call<'_>,
+        grant_type: GrantType,
+    ) -> Result<Arc<Client>, Error> {
+        let may_use = |client: &Client| client.may_use(grant_type);
+        if may_use(&self.0) {
+            return Ok(Arc::clone(&self.0));
+        }
         let cause = || format!("The client's `grant_types` lack {}.", grant_type.as_str());
-        let may_use = self.0.may_use(grant_type).then_some(&*self.0);
-        may_use.ok_or_else(|| OAuthCode::UnauthorizedClient.because(cause()))
+        let client = client_that(call, &self.0.id, may_use).await?.filter(|it| may_use(it));
+        client.ok_or_else(|| OAuthCode::UnauthorizedClient.because(cause()))
     }
 }
 
@@ -94,8 +103,40 @@ pub(super) async fn permission_for_user(
     client: &Client,
     wish: &Wish,
 ) -> Result<Permission, Error> {
-    let decide = |resources: &[Resource]| permission::for_user(client, resources, wish);
-    Ok(if wish.needs_resources() { with_resources(call, decide).await? } else { decide(&[]) }?)
+    if !wish.needs_resources() {
+        return Ok(permission::for_user(client, &[], wish)?);
+    }
+    let decide = |client: &Client, all: &[Resource]| permission::for_user(client, all, wish);
+    Ok(decide_or_read_again(call, client, decide, Result::is_ok).await??)
+}
+
+/// Decides which resource and scopes a client gets for itself.
+pub(super) async fn permission_for_machine(
+    call: &Call<'_>,
+    client: &Client,
+    wish: &Wish,
+) -> Result<Permission, Error> {
+    let decide = |client: &Client, all: &[Resource]| permission::for_machine(client, all, wish);
+    Ok(decide_or_read_again(call, client, decide, Result::is_ok).await??)
+}
+
+/// Returns what today's settings leave of a grant's permission, or `None` if its client may no
+/// longer use its resource.
+///
+/// A new grant may rest on settings that this instance has not seen yet. An older one cannot, so a
+/// scope that it has lost costs its refreshes no further read.
+pub(super) async fn remaining_permission(
+    call: &Call<'_>,
+    client: &Client,
+    grant: &Grant,
+) -> Result<Option<Permission>, Outage> {
+    let granted = &grant.permission;
+    let is_older_than_cache = grant.created_at + LIFETIME <= call.now();
+    let decide = |client: &Client, all: &[Resource]| permission::remaining(client, all, granted);
+    let is_final = |left: &Option<Permission>| {
+        left.as_ref().is_some_and(|left| left == granted || is_older_than_cache)
+    };
+    decide_or_read_again(call, client, decide, is_final).await
 }
 
 /// Returns the resource that a permission is for, if it has one. It fails if that is gone.
@@ -104,21 +145,30 @@ pub(crate) async fn resource_of(
     permission: &Permission,
 ) -> Result<Option<Resource>, Error> {
     let Some(uri) = &permission.resource else { return Ok(None) };
-    let gone = || OAuthCode::InvalidTarget.with("The resource is no longer registered.");
-    let find =
-        |all: &[Resource]| all.iter().find(|it| it.is_named_by(uri)).cloned().ok_or_else(gone);
-    Ok(Some(with_resources(call, find).await??))
+    let find = |all: &[Resource]| all.iter().find(|it| it.is_named_by(uri)).cloned();
+    let found = match cached_resources(call)?.and_then(|all| find(&all)) {
+        None => find(&read_resources(call).await?),
+        cached => cached,
+    };
+    let gone = || OAuthCode::InvalidTarget.because("The resource is no longer registered.");
+    found.map(Some).ok_or_else(gone)
 }
 
-/// Decides by the cached resources. If that refuses, it reads them again and decides once more.
-pub(super) async fn with_resources<T>(
+/// Decides by the cached client and resources. Unless that decision `is_final`, it reads both again
+/// and decides once more.
+async fn decide_or_read_again<T>(
     call: &Call<'_>,
-    decide: impl Fn(&[Resource]) -> Result<T, OAuthError>,
-) -> Result<Result<T, OAuthError>, Outage> {
-    match cached_resources(call)?.map(|resources| decide(&resources)) {
-        Some(Ok(decision)) => Ok(Ok(decision)),
-        _ => Ok(decide(&read_resources(call).await?)),
+    client: &Client,
+    decide: impl Fn(&Client, &[Resource]) -> T,
+    is_final: impl Fn(&T) -> bool,
+) -> Result<T, Outage> {
+    let decision = decide(client, &resources(call).await?);
+    if is_final(&decision) {
+        return Ok(decision);
     }
+    let (current, resources) =
+        tokio::try_join!(client_that(call, &client.id, |_| false), read_resources(call))?;
+    Ok(decide(current.as_deref().unwrap_or(client), &resources))
 }
 
 pub(crate) async fn resources(call: &Call<'_>) -> Result<Arc<Vec<Resource>>, Outage> {

@@ -10,10 +10,10 @@ use crate::error::{Error, OAuthCode};
 use crate::flows::Call;
 use crate::flows::call::MAX_CLOCK_GAP;
 use crate::keys::{AccessKey, Ring};
-use crate::model::oauth::{Client, GrantType, Permission, Scopes};
+use crate::model::oauth::{Client, Grant, GrantType, Permission, Scopes};
 use crate::model::{Digest, Thumbprint};
 use crate::rules::lifetime::Validity;
-use crate::rules::oauth::permission::{self, Wish};
+use crate::rules::oauth::permission::Wish;
 use crate::rules::oauth::pkce;
 use crate::settings::TokenClaims;
 use crate::token::NotAuthentic;
@@ -50,7 +50,7 @@ pub(crate) async fn for_code(
     request: Redemption<'_>,
     proven: Option<Thumbprint>,
 ) -> Result<Tokens, Error> {
-    let client = client.demand(GrantType::AuthorizationCode)?;
+    let client = &*client.demand(call, GrantType::AuthorizationCode).await?;
     let code = AuthorizationCode::open(request.code, &*call.refresh_keys().await?);
     let code =
         code.ok_or_else(|| OAuthCode::InvalidGrant.because("Pawl did not issue this code."))?;
@@ -72,7 +72,7 @@ pub(crate) async fn for_refresh_token(
     wish: &Wish,
     proven: Option<Thumbprint>,
 ) -> Result<Tokens, Error> {
-    let client = client.demand(GrantType::RefreshToken)?;
+    let client = &*client.demand(call, GrantType::RefreshToken).await?;
     let foreign =
         || OAuthCode::InvalidGrant.because("Pawl did not issue this refresh token to a client.");
     let token = open_refresh_token(call, text).await?.ok_or_else(foreign)?;
@@ -86,12 +86,11 @@ pub(crate) async fn for_machine(
     client: &Authenticated,
     wish: &Wish,
 ) -> Result<Tokens, Error> {
-    let client = client.demand(GrantType::ClientCredentials)?;
+    let client = &*client.demand(call, GrantType::ClientCredentials).await?;
     if client.is_public() {
         return Err(OAuthCode::UnauthorizedClient.because("A public client cannot act for itself."));
     }
-    let permission =
-        registry::with_resources(call, |all| permission::for_machine(client, all, wish)).await??;
+    let permission = registry::permission_for_machine(call, client, wish).await?;
     call.catch_up_on_access_keys().await;
     let keys = call.access_keys().await?;
     let now = call.now();
@@ -147,7 +146,7 @@ pub(super) async fn exchange(
     let (access_keys, id_key, _) =
         tokio::try_join!(call.access_keys(), id_key, registry::resources(call))?;
     let redeemed = chain::present(call, client, token, wish, replay).await?;
-    let permission = current_permission(call, client, &redeemed.grant.permission, wish).await?;
+    let permission = current_permission(call, client, &redeemed.grant, wish).await?;
     let keys = SigningKeys { access: access_keys, id: id_key };
     let tokens = sign(call, client, &redeemed, permission, &keys, is_code)?;
     let name = if is_code { CODE_REDEEMED } else { GRANT_REFRESHED };
@@ -178,13 +177,13 @@ fn demand_holder(
 async fn current_permission(
     call: &Call<'_>,
     client: &Client,
-    granted: &Permission,
+    grant: &Grant,
     wish: &Wish,
 ) -> Result<Permission, Error> {
     let gone =
         || OAuthCode::InvalidGrant.with("The client may no longer use the grant's resource.");
-    let decide = |all: &[_]| permission::remaining(client, all, granted).ok_or_else(gone);
-    let mut permission = registry::with_resources(call, decide).await??;
+    let mut permission =
+        registry::remaining_permission(call, client, grant).await?.ok_or_else(gone)?;
     if let Some(asked) = &wish.scopes {
         permission.scopes = permission.scopes.iter().filter(|scope| asked.has(scope)).collect();
     }
