@@ -2,6 +2,7 @@
 //! tests both call these.
 
 mod credentials;
+mod oauth;
 
 use std::io::Cursor;
 use std::sync::LazyLock;
@@ -24,13 +25,14 @@ use crate::{ACCESS_SECRET, ISSUER, REFRESH_SECRET};
 
 pub type Check = fn(&[u8]);
 
-pub const TARGETS: [(&str, Check); 6] = [
+pub const TARGETS: [(&str, Check); 7] = [
     ("tokens", tokens),
     ("cookies", cookies),
     ("events", events),
     ("import", import),
     ("hashes", hashes),
     ("credentials", credentials::check),
+    ("oauth", oauth::check),
 ];
 
 static REFRESH: LazyLock<Ring<RefreshKey>> = LazyLock::new(|| Ring::parse(REFRESH_SECRET).unwrap());

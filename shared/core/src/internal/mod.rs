@@ -8,6 +8,8 @@ pub mod constants;
 pub mod grant_rules;
 pub mod oauth;
 #[cfg(feature = "set-password")]
+pub mod oauth_parsers;
+#[cfg(feature = "set-password")]
 pub mod operator;
 #[cfg(feature = "set-password")]
 pub mod routes;

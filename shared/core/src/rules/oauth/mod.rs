@@ -1,6 +1,7 @@
 //! The decisions of OAuth and OpenID Connect.
 
 pub(crate) mod authorize;
+pub(crate) mod basic;
 pub(crate) mod grant;
 pub(crate) mod parameters;
 pub(crate) mod permission;

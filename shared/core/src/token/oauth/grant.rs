@@ -59,8 +59,11 @@ impl GrantToken {
     pub fn successor(&self, key: &RefreshKey, rotation: &Rotation) -> Self {
         let generation = self.fields.generation.saturating_add(1);
         let fields = GrantFields { generation, issued_at: rotation.at, ..self.fields.clone() };
-        let secret = key.successor_secret(&self.text, rotation.salt);
-        let body = Zeroizing::new([&key.id().0[..], &secret, &fields.to_bytes()].concat());
+        Self::seal(key, &key.successor_secret(&self.text, rotation.salt), fields)
+    }
+
+    pub fn seal(key: &RefreshKey, secret: &[u8; 32], fields: GrantFields) -> Self {
+        let body = Zeroizing::new([&key.id().0[..], secret, &fields.to_bytes()].concat());
         let sealed = Zeroizing::new([&body[..], &key.mac_for(PURPOSE, &[&body]).0].concat());
         let mut text = Zeroizing::new(PREFIX.to_owned());
         URL_SAFE_NO_PAD.encode_string(&*sealed, &mut text);

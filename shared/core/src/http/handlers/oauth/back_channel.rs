@@ -1,11 +1,8 @@
 //! What the routes that a client calls directly share: its credentials, its form, and the errors of
 //! RFC 6749 §5.2.
 
-use base64::Engine;
-use base64::engine::general_purpose::STANDARD;
 use http::StatusCode;
 use http::header::{PRAGMA, RETRY_AFTER, WWW_AUTHENTICATE};
-use percent_encoding::percent_decode_str;
 use serde_json::json;
 
 use crate::error::{DpopError, Error, OAuthCode, OAuthError};
@@ -14,6 +11,7 @@ use crate::flows::{Call, oauth};
 use crate::http::body::Body;
 use crate::http::spec::{Answer, Described, FromField, Schema, request};
 use crate::http::{Reply, Request, error, origin};
+use crate::rules::oauth::basic;
 
 /// Declares the form that an OAuth route takes, as `request!` declares a JSON body.
 macro_rules! oauth_form {
@@ -59,7 +57,8 @@ impl ClientCredentials {
         call: &Call<'_>,
         request: &Request,
     ) -> Result<Authenticated, Error> {
-        let (id, secret) = match (basic_credentials(request)?, self.client_id) {
+        let in_header = basic::credentials(request.header("authorization").unwrap_or_default())?;
+        let (id, secret) = match (in_header, self.client_id) {
             // Some libraries send both. That is harmless as long as they agree.
             (Some((id, secret)), named)
                 if named.as_ref().is_none_or(|named| *named == id)
@@ -142,22 +141,4 @@ fn error_reply(call: &Call<'_>, request: &Request, cause: Error) -> Reply {
         (OAuthCode::TemporarilyUnavailable, None) => reply.with(RETRY_AFTER, "1"),
         (_, None) => reply,
     }
-}
-
-/// Reads a Basic `Authorization` header. Both of its parts are form-encoded (RFC 6749 §2.3.1), and
-/// some libraries send an empty secret for a public client.
-fn basic_credentials(request: &Request) -> Result<Option<(String, Option<String>)>, Error> {
-    let header = request.header("authorization").and_then(|value| value.split_once(' '));
-    let Some((_, encoded)) = header.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("basic"))
-    else {
-        return Ok(None);
-    };
-    let decode =
-        |part: &str| percent_decode_str(&part.replace('+', " ")).decode_utf8_lossy().into_owned();
-    let text = STANDARD.decode(encoded.trim()).ok().and_then(|bytes| String::from_utf8(bytes).ok());
-    let (id, secret) = text.as_ref().and_then(|text| text.split_once(':')).ok_or_else(|| {
-        OAuthCode::InvalidClient
-            .because("The Authorization header is not an id and a secret in base64.")
-    })?;
-    Ok(Some((decode(id), (!secret.is_empty()).then(|| decode(secret)))))
 }
