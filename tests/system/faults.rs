@@ -10,6 +10,7 @@ use pawl_tests::{Answer, PASSWORD, Pawl};
 use crate::flows::Flow::*;
 use crate::flows::{FLOWS, NEW_PASSWORD, Scene};
 use crate::mail::scenes;
+use crate::oauth::scenes::OAuthFlow;
 
 const DEADLINE: Duration = Duration::from_secs(3);
 /// Most of a case's time is waiting.
@@ -128,6 +129,8 @@ fn run(scene: &Scene, case: &Case) -> (u16, Duration) {
             crate::binding::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if let Profile(flow) = scene.flow {
             crate::profile::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
+        } else if let OAuth(flow) = scene.flow {
+            crate::oauth::scenes::finish(flow, scene, &pawl, &answer, case.status).await;
         } else if answer.status == 503 {
             assert!(scene.flow == Authorize || answer.refuses(503, "UNAVAILABLE").status == 503);
             retry(scene, &pawl, &answer, case.status).await;
@@ -136,7 +139,8 @@ fn run(scene: &Scene, case: &Case) -> (u16, Duration) {
         }
         // No request waits for the outbox.
         let is_awaited = !matches!(scene.flow, Mail(flow) if flow.is_delivery())
-            && !matches!(scene.flow, Backend(flow) if flow.is_delivery());
+            && !matches!(scene.flow, Backend(flow) if flow.is_delivery())
+            && scene.flow != OAuth(OAuthFlow::Deliver);
         (answer.status, if is_awaited { took } else { Duration::ZERO })
     })
 }

@@ -49,6 +49,7 @@ pub enum Flow {
     Registry(RegistryFlow),
     Bound(BoundFlow),
     Profile(ProfileFlow),
+    OAuth(OAuthFlow),
 }
 
 use Flow::*;
@@ -57,6 +58,7 @@ use crate::backend::scenes::{self as backend, BackendFlow};
 use crate::binding::scenes::{self as binding, BoundFlow};
 use crate::factors::scenes::{self as factors, FactorFlow, Props};
 use crate::mail::scenes::{self, MailFlow};
+use crate::oauth::scenes::{self as oauth, OAuthFlow};
 use crate::profile::scenes::{self as profile, ProfileFlow};
 use crate::providers::scenes::{self as providers, ProviderFlow};
 use crate::registry::scenes::{self as registry, RegistryFlow};
@@ -184,6 +186,37 @@ pub const FLOWS: &[(Flow, &str, u16)] = &[
     (Bound(BoundFlow::Refresh), "refresh", 200),
     (Bound(BoundFlow::Reuse), "refresh", 401),
     (Bound(BoundFlow::Logout), "logout", 200),
+    (OAuth(OAuthFlow::Authorize), "oauth", 303),
+    (OAuth(OAuthFlow::Continue), "oauth", 303),
+    (OAuth(OAuthFlow::ShowRequest), "oauth", 200),
+    (OAuth(OAuthFlow::Consent), "oauth", 200),
+    (OAuth(OAuthFlow::Code), "oauth", 200),
+    (OAuth(OAuthFlow::CodeReplayed), "oauth", 400),
+    (OAuth(OAuthFlow::RefreshConfidential), "oauth", 200),
+    (OAuth(OAuthFlow::RefreshRotating), "oauth", 200),
+    (OAuth(OAuthFlow::RefreshKept), "oauth", 200),
+    (OAuth(OAuthFlow::RefreshBound), "oauth", 200),
+    (OAuth(OAuthFlow::Reuse), "oauth", 400),
+    (OAuth(OAuthFlow::Machine), "oauth", 200),
+    (OAuth(OAuthFlow::Userinfo), "oauth", 200),
+    (OAuth(OAuthFlow::Revoke), "oauth", 200),
+    (OAuth(OAuthFlow::Introspect), "oauth", 200),
+    (OAuth(OAuthFlow::ClientLogout), "oauth", 303),
+    (OAuth(OAuthFlow::BeginDevice), "oauth", 200),
+    (OAuth(OAuthFlow::InspectDevice), "oauth", 200),
+    (OAuth(OAuthFlow::ApproveDevice), "oauth", 200),
+    (OAuth(OAuthFlow::DenyDevice), "oauth", 200),
+    (OAuth(OAuthFlow::PollPending), "oauth", 400),
+    (OAuth(OAuthFlow::PollApproved), "oauth", 200),
+    (OAuth(OAuthFlow::ListApps), "oauth", 200),
+    (OAuth(OAuthFlow::Disconnect), "oauth", 200),
+    (OAuth(OAuthFlow::Logout), "logout", 200),
+    (OAuth(OAuthFlow::StepUp), "login", 200),
+    (OAuth(OAuthFlow::OtherUsersLogin), "login", 200),
+    (OAuth(OAuthFlow::SessionReuse), "refresh", 401),
+    (OAuth(OAuthFlow::EndSession), "account", 200),
+    (OAuth(OAuthFlow::LogoutAll), "logout-all", 200),
+    (OAuth(OAuthFlow::Deliver), "outbox", 200),
 ];
 
 /// Pat, with two sessions. The table is kept, so that each run can start from it.
@@ -203,6 +236,7 @@ pub struct Scene {
     pub props: Props,
     pub providers: Option<providers::Props>,
     pub bound: Option<binding::Props>,
+    pub oauth: Option<oauth::Props>,
     table: Vec<Value>,
     outbox: Vec<Value>,
 }
@@ -210,7 +244,7 @@ pub struct Scene {
 impl Scene {
     pub async fn new(flow: Flow) -> Self {
         let provider = matches!(flow, Provider(_)).then(|| StandIn::start("acme"));
-        let pawl = Self::start(&Self::settings(flow)[1..], provider.as_ref()).await;
+        let pawl = Self::start(flow, &Self::settings(flow)[1..], provider.as_ref()).await;
         let mut leftover = String::new();
         if flow == RefreshTwoUsers {
             leftover = pawl.new_user("kim").await.refresh;
@@ -245,7 +279,11 @@ impl Scene {
             _ => None,
         };
         let bound = if let Bound(_) = flow { Some(binding::prepare(&pawl).await) } else { None };
-        let outbox = if let Mail(_) | Backend(_) = flow {
+        let oauth = match flow {
+            OAuth(flow) => Some(oauth::prepare(flow, &pawl, &phone, &laptop).await),
+            _ => None,
+        };
+        let outbox = if let Mail(_) | Backend(_) | OAuth(_) = flow {
             pawl.dynamo.outbox().dump().await
         } else {
             Vec::new()
@@ -263,14 +301,19 @@ impl Scene {
             props,
             providers,
             bound,
+            oauth,
             table,
             outbox,
         }
     }
 
-    async fn start(settings: &[(&str, &str)], provider: Option<&StandIn>) -> Pawl {
+    async fn start(flow: Flow, settings: &[(&str, &str)], provider: Option<&StandIn>) -> Pawl {
         let list = provider.map(|it| crate::providers::list(&[it])).unwrap_or_default();
-        Pawl::with(&[settings, &[("PAWL_PROVIDERS", &list)]].concat()).await
+        let settings = [settings, &[("PAWL_PROVIDERS", &list)]].concat();
+        match flow {
+            OAuth(_) => Pawl::with_oauth(&settings).await,
+            _ => Pawl::with(&settings).await,
+        }
     }
 
     /// A new Pawl on a copy of the table, a second later.
@@ -283,10 +326,13 @@ impl Scene {
             settings.extend(flow.settings_for(&app));
         }
         settings.extend(pool.iter().flat_map(|pool| pool.settings()));
-        let pawl = Self::start(&settings, provider).await;
+        let pawl = Self::start(self.flow, &settings, provider).await;
         pawl.dynamo.restore(&self.table).await;
         pawl.dynamo.outbox().restore(&self.outbox).await;
         pawl.clock.advance(1);
+        if let (OAuth(flow), Some(props)) = (self.flow, &self.oauth) {
+            oauth::set_stage(flow, props, &pawl, &app).await;
+        }
         pawl
     }
 
@@ -330,6 +376,7 @@ impl Scene {
             Bound(flow) => return binding::play(flow, self, pawl).await,
             Profile(flow) => return profile::play(flow, self, pawl).await,
             Verify(flow) => return verifying::play(flow, self, pawl).await,
+            OAuth(flow) => return oauth::play(flow, self, pawl).await,
             Authorize => return self.authorize(pawl).await,
         };
         request.await
@@ -355,7 +402,11 @@ impl Scene {
             ("PAWL_FAILURES_PER_EMAIL", if flow == LoginBesieged { "1" } else { "" }),
             (
                 "PAWL_MAIL_FROM",
-                if has_factors || matches!(flow, Mail(_)) { "login@example.com" } else { "" },
+                if has_factors || matches!(flow, Mail(_) | OAuth(_)) {
+                    "login@example.com"
+                } else {
+                    ""
+                },
             ),
             ("PAWL_EMAIL_LOGIN", "true"),
             crate::mail::CODES,

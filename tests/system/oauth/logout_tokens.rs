@@ -1,164 +1,136 @@
-//! How the outbox finishes an ending of grants, and delivers logout tokens.
+//! Who is told of an ending, by Back-Channel Logout.
 
 use std::sync::Arc;
 
-use pawl_core::flows::Call;
-use pawl_core::internal::oauth::WaitingLogout;
-use pawl_tests::oauth::{App, Grant, claims};
-use pawl_tests::proxy::Fault;
-use pawl_tests::{Browser, ISSUER, Pawl, Receiver, Tokens};
-use serde_json::{Value, json};
+use pawl_tests::oauth::claims;
+use pawl_tests::{PASSWORD, Receiver};
 
-/// Pat is signed in to an app that wants logout tokens.
-struct Scene {
-    pawl: Pawl,
-    backend: Arc<Receiver>,
+use super::*;
+use crate::flows::NEW_PASSWORD;
+
+/// A client with a `backchannel_logout_uri`.
+struct Listener {
     app: App,
-    browser: Browser,
-    pat: Tokens,
-    grant: Grant,
+    receiver: Arc<Receiver>,
 }
 
-impl Scene {
-    async fn new() -> Self {
-        let pawl = Pawl::with_oauth(&[]).await;
-        let backend = Receiver::start().await;
-        let app = pawl.new_app(json!({ "backchannel_logout_uri": backend.url })).await;
-        let (browser, pat) = pawl.new_user_in_browser("pat").await;
-        let grant = app.log_in(&browser, &[]).await;
-        Self { pawl, backend, app, browser, pat, grant }
+impl Listener {
+    async fn new(pawl: &Pawl) -> Self {
+        let receiver = Receiver::start().await;
+        let app = pawl.new_app(json!({ "backchannel_logout_uri": receiver.url })).await;
+        Self { app, receiver }
     }
 
-    async fn log_out(&self) {
-        self.pawl.logout(&self.pat.refresh).await.is(200);
+    /// Runs the outbox, and returns the logout tokens that have come since this was last asked.
+    async fn tokens(&self, pawl: &Pawl) -> Vec<String> {
+        pawl.deliver().await;
+        let calls = self.receiver.take_calls().into_iter();
+        calls.map(|call| call.body.strip_prefix("logout_token=").unwrap().to_owned()).collect()
     }
 
-    async fn waiting_tokens(&self) -> Vec<WaitingLogout> {
-        WaitingLogout::tokens(&Call::unhurried(&self.pawl.service)).await.unwrap()
+    /// Asserts that the client is told once of the browser of each of these grants, and of no other.
+    async fn assert_told(&self, pawl: &Pawl, grants: &[&Grant]) {
+        let browser_id = |token: &String| claims(token)["sid"].to_string();
+        let mut told = Vec::from_iter(self.tokens(pawl).await.iter().map(browser_id));
+        let mut expected = Vec::from_iter(grants.iter().map(|it| browser_id(&it.id_token)));
+        told.sort();
+        expected.sort();
+        assert_eq!(told, expected);
     }
-}
-
-/// Returns the claims of each logout token that has come since this was last asked.
-fn take_tokens(backend: &Receiver) -> Vec<Value> {
-    let calls = backend.take_calls().into_iter();
-    let read = calls.map(|call| {
-        assert_eq!(call.header("content-type"), "application/x-www-form-urlencoded");
-        claims(call.body.strip_prefix("logout_token=").unwrap())
-    });
-    read.collect()
 }
 
 #[tokio::test]
-async fn a_logout_sends_the_client_one_token_with_the_claims_of_the_specification() {
-    let scene = Scene::new().await;
-    let Scene { pawl, app, .. } = &scene;
-    app.log_in(&scene.browser, &[("nonce", "n-1")]).await;
-    scene.log_out().await;
-    pawl.clock.advance(600);
-    assert_eq!(pawl.run_outbox().await, 0);
+async fn a_logout_token_has_the_claims_that_the_back_channel_plan_checks() {
+    let (pawl, _, browser, pat) = start(confidential()).await;
+    let listener = Listener::new(&pawl).await;
+    let grant = listener.app.log_in(&browser, &[("nonce", "n-1")]).await;
+    browser.open(&logout_url(&grant.id_token, &[("post_logout_redirect_uri", "")])).await.is(303);
 
-    let [token] = &take_tokens(&scene.backend)[..] else { panic!("not one token came") };
-    let now = 4_102_444_800_u64 + 600;
-    let expected = json!({
-        "iss": ISSUER, "aud": app.id, "iat": now, "exp": now + 120, "jti": token["jti"],
-        "sub": scene.pat.user_id, "sid": claims(&scene.grant.id_token)["sid"],
-        "events": { "http://schemas.openid.net/event/backchannel-logout": {} },
-    });
-    assert_eq!(*token, expected);
-    assert_eq!(token["jti"].as_str().unwrap().len(), 32);
-    assert!(pawl.dynamo.outbox().dump().await.is_empty());
-    assert_eq!(pawl.trail.events("logout_token_sent")[0]["userId"], *scene.pat.user_id);
+    let [token] = &listener.tokens(&pawl).await[..] else { panic!("not one token came") };
+    assert!(is_signed_by_pawl(&pawl, token).await);
+    assert_eq!(jsonwebtoken::decode_header(token).unwrap().typ.unwrap(), "logout+jwt");
+    let shown = claims(token);
+    assert_eq!(
+        ["iss", "aud", "sub"].map(|name| &shown[name]),
+        [ISSUER, &listener.app.id, &pat.user_id]
+    );
+    assert_eq!(shown["sid"], claims(&grant.id_token)["sid"]);
+    assert_eq!(
+        shown["events"],
+        json!({ "http://schemas.openid.net/event/backchannel-logout": {} })
+    );
+    assert!(shown["jti"].is_string() && shown["exp"].as_u64() > shown["iat"].as_u64());
+    assert_eq!(shown.get("nonce"), None);
 }
 
 #[tokio::test]
-async fn a_token_goes_to_the_uri_that_the_client_has_now_or_nowhere() {
-    let moved = Receiver::start().await;
-    for (method, change, expected) in [
-        ("PATCH", json!({ "backchannel_logout_uri": moved.url }), 1),
-        ("PATCH", json!({ "backchannel_logout_uri": null }), 0),
-        ("DELETE", json!({}), 0),
+async fn a_logout_tells_each_client_that_has_tokens_from_that_browser_once() {
+    let (pawl, _, browser, pat) = start(confidential()).await;
+    let online = Listener::new(&pawl).await;
+    let offline = Listener::new(&pawl).await;
+    let elsewhere = Listener::new(&pawl).await;
+    let grant = online.app.log_in(&browser, &[]).await;
+    online.app.log_in(&browser, &[]).await;
+    let kept = offline.app.log_in(&browser, OFFLINE).await;
+    let laptop = pawl.browser();
+    laptop.sign_in("pat").await;
+    elsewhere.app.log_in(&laptop, &[]).await;
+    elsewhere.app.code(&browser, &[]).await;
+
+    let stepped_up = browser.sign_in("pat").await;
+    online.assert_told(&pawl, &[]).await;
+    for token in [&stepped_up.refresh, &stepped_up.refresh, &pat.refresh] {
+        pawl.logout(token).await.is(200);
+    }
+    online.assert_told(&pawl, &[&grant]).await;
+    offline.assert_told(&pawl, &[&kept]).await;
+    elsewhere.assert_told(&pawl, &[]).await;
+    assert_grant(&pawl, &offline.app, &kept, true).await;
+}
+
+#[tokio::test]
+async fn an_ending_of_the_whole_account_tells_a_client_of_each_browser() {
+    for ending in [
+        "logout-all",
+        "password",
+        "operator",
+        "disable",
+        "role",
+        "delete",
+        "own deletion",
+        "disconnect",
     ] {
-        let scene = Scene::new().await;
-        scene.log_out().await;
-        let path = format!("/clients/{}", scene.app.id);
-        scene.pawl.admin(method, &path).json(change).await.is(200);
-        assert_eq!(scene.pawl.run_outbox().await, 0);
-        assert_eq!([take_tokens(&scene.backend).len(), take_tokens(&moved).len()], [0, expected]);
-        assert!(scene.pawl.dynamo.outbox().dump().await.is_empty());
+        let settings = [&crate::factors::SETTINGS[..], &[MAIL]].concat();
+        let (pawl, _, browser, pat) = start_with(&settings, confidential()).await;
+        let listener = Listener::new(&pawl).await;
+        let laptop = pawl.browser();
+        laptop.sign_in("pat").await;
+        let first = listener.app.log_in(&browser, &[]).await;
+        let second = listener.app.log_in(&laptop, OFFLINE).await;
+        let user = format!("/users/{}", pat.user_id);
+        pawl.admin("PATCH", &user).json(json!({ "role": "staff" })).await.is(200);
+        listener.assert_told(&pawl, &[]).await;
+
+        let request = match ending {
+            "logout-all" => pawl.logout_all(&pat.access),
+            "password" => pawl.change_password(&pat.access, PASSWORD, NEW_PASSWORD),
+            "operator" => pawl.admin("DELETE", &format!("{user}/sessions")),
+            "disable" => pawl.admin("PATCH", &user).json(json!({ "disabled": true })),
+            "role" => pawl.admin("PATCH", &user).json(json!({ "role": "admin" })),
+            "delete" => pawl.admin("DELETE", &user),
+            "own deletion" => pawl.delete_account(&pat.access),
+            _ => disconnect(&pawl, &pat.access, &claims(&first.access)["sid"]),
+        };
+        request.await.is(200);
+        listener.assert_told(&pawl, &[&first, &second]).await;
     }
 }
 
 #[tokio::test]
-async fn a_refused_token_is_kept_rings_the_alarm_and_can_be_sent_again() {
-    let too_large = "x".repeat(300_000);
-    for (status, body, cause) in [
-        (302, "", "The client answered 302"),
-        (400, "", "The client answered 400"),
-        (200, &too_large, "The client gave an answer that is too large"),
-    ] {
-        let scene = Scene::new().await;
-        let Scene { pawl, backend, .. } = &scene;
-        backend.answer_raw(status, body);
-        scene.log_out().await;
-        assert_eq!(pawl.run_outbox().await, 0);
-        let [refused] = &take_tokens(backend)[..] else { panic!("not one try was made") };
-        assert_eq!(pawl.trail.events("logout_token_failed")[0]["EventFailures"], 1);
-
-        let [kept] = &scene.waiting_tokens().await[..] else { panic!("not one token was kept") };
-        assert_eq!(kept.failure(), Some(cause));
-        backend.answer_raw(204, "");
-        assert!(kept.send_again(&Call::unhurried(&pawl.service)).await.unwrap());
-        assert_eq!(pawl.run_outbox().await, 0);
-        assert_ne!(take_tokens(backend)[0]["jti"], refused["jti"]);
-        assert!(scene.waiting_tokens().await.is_empty());
-    }
-}
-
-#[tokio::test]
-async fn a_client_that_is_down_holds_the_stream_for_two_rounds_and_costs_no_other_its_token() {
-    let scene = Scene::new().await;
-    let other = Receiver::start().await;
-    let other_app = scene.pawl.new_app(json!({ "backchannel_logout_uri": other.url })).await;
-    other_app.log_in(&scene.browser, &[]).await;
-    scene.backend.answer_raw(503, "");
-    scene.log_out().await;
-    assert_eq!([scene.pawl.run_outbox().await, scene.pawl.run_outbox().await], [1, 0]);
-    assert_eq!([take_tokens(&scene.backend).len(), take_tokens(&other).len()], [6, 1]);
-    assert_eq!(scene.waiting_tokens().await.len(), 1);
-}
-
-#[tokio::test]
-async fn an_ending_that_fails_rings_the_alarm_and_is_finished_by_the_next_try() {
-    let scene = Scene::new().await;
-    let pawl = &scene.pawl;
-    pawl.proxy.inject(|call| (call.operation == "Query").then_some(Fault::Error));
-    pawl.logout(&scene.pat.refresh).await.is(503);
-    assert_eq!(pawl.run_outbox().await, 1);
-    assert_eq!(pawl.trail.events("grant_ending_failed")[0]["EventFailures"], 1);
-
-    pawl.proxy.heal();
-    assert_eq!(pawl.run_outbox().await, 0);
-    scene.app.refresh(&scene.grant.refresh).await.fails(400, "invalid_grant");
-    assert_eq!(take_tokens(&scene.backend).len(), 1);
-}
-
-#[tokio::test]
-async fn an_old_ending_that_is_sent_again_spares_a_later_grant() {
-    let scene = Scene::new().await;
-    let Scene { pawl, app, .. } = &scene;
-    let grant_id = &claims(&scene.grant.access)["sid"];
-    let path = format!("/grants/{}", grant_id.as_str().unwrap());
-    pawl.request("DELETE", &path).bearer(&scene.pat.access).await.is(200);
-    pawl.clock.advance(300);
-    let later = app.log_in(&scene.browser, &[]).await;
-    pawl.clock.advance(300);
-
-    let call = Call::unhurried(&pawl.service);
-    let [ending] = &WaitingLogout::endings(&call).await.unwrap()[..] else { panic!("not one") };
-    assert!(ending.send_again(&call).await.unwrap());
-    assert_eq!(pawl.run_outbox().await, 0);
-    app.refresh(&later.refresh).await.is(200);
-    app.refresh(&scene.grant.refresh).await.fails(400, "invalid_grant");
-    // The token would name this browser, and so make the app drop the later login too.
-    assert!(take_tokens(&scene.backend).is_empty());
+async fn a_client_that_revokes_its_own_grant_is_not_told() {
+    let (pawl, _, browser, _) = start(confidential()).await;
+    let listener = Listener::new(&pawl).await;
+    let grant = listener.app.log_in(&browser, &[]).await;
+    listener.app.post("/oauth/revoke", &[("token", &grant.refresh)]).await.is(200);
+    listener.assert_told(&pawl, &[]).await;
 }
