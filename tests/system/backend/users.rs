@@ -13,13 +13,14 @@ async fn a_user_is_created_as_given_and_overwrites_nobody() {
     let create = |body: Value| admin(&pawl, "POST", "").json(body);
     let claims = json!({ "tenant": "acme" });
     let body = json!({ "email": PAT, "password": PASSWORD, "id": "7", "role": "staff", "claims": claims, "emailVerified": true });
-    let user = json!({
+    let mut user = json!({
         "id": "7", "email": PAT, "role": "staff", "disabled": false, "emailVerified": true,
         "claims": claims, "hasPassword": true, "hasFactor": false, "providers": [],
         "createdAt": "2100-01-01T00:00:00.000Z", "lastLoginAt": null, "termsAcceptedAt": null,
     });
     assert_eq!(create(body).await.is(201).body, json!({ "user": user }));
     assert_eq!(pawl.new_session("pat").await.user_id, "7");
+    user["lastLoginAt"] = user["createdAt"].clone();
 
     create(json!({ "email": "PAT@example.com" })).await.refuses(409, "EMAIL_TAKEN");
     create(json!({ "email": PAT, "invite": true })).await.refuses(409, "EMAIL_TAKEN");

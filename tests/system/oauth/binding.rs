@@ -109,3 +109,21 @@ async fn a_strict_cookie_which_another_sites_link_does_not_send_is_found_by_a_pa
     assert_eq!(back, format!("{LOGGED_OUT_URI}?state=s"));
     assert_grant(&pawl, &app, &grant, false).await;
 }
+
+#[tokio::test]
+async fn where_sessions_must_be_bound_so_must_a_public_clients_refresh_token() {
+    let (pawl, web, browser, pat) = start_with(&[("PAWL_BINDING", "native")], public()).await;
+    let key = DeviceKey::default();
+    web.log_in(&browser, &[]).await;
+
+    let native = pawl.new_app(merged(public(), &json!({ "application_type": "native" }))).await;
+    let code = native.code(&browser, &[]).await;
+    native.redeem(&code, &[]).await.fails(400, "invalid_dpop_proof");
+    key.prove(&pawl, native.redeem(&code, &[])).await.is(200);
+
+    let television = pawl.new_app(television()).await;
+    let (device_code, user_code) = device_codes(&television).await;
+    answer_device(&pawl, &pat.access, &user_code, true).await.is(200);
+    television.poll(&device_code).await.fails(400, "invalid_dpop_proof");
+    key.prove(&pawl, television.poll(&device_code)).await.is(200);
+}

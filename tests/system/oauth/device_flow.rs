@@ -4,6 +4,8 @@ use pawl_tests::DeviceKey;
 use pawl_tests::oauth::claims;
 use pawl_tests::stand_in::merged;
 
+use pawl_tests::{Algorithm, Authenticator};
+
 use super::*;
 
 fn inspect(pawl: &Pawl, access: &str, user_code: &str) -> Request {
@@ -123,4 +125,14 @@ async fn a_devices_key_binds_its_grant_and_its_user_can_disconnect_it() {
     let listed = connected_apps(&pawl, &pat.access).await;
     disconnect(&pawl, &pat.access, &listed[0]["id"]).await.is(200);
     key.prove(&pawl, app.refresh(&token)).await.fails(400, "invalid_grant");
+}
+
+#[tokio::test]
+async fn a_user_with_a_second_factor_must_have_used_it_to_approve_a_device() {
+    let (pawl, app, _, pat) = start_with(&crate::factors::SETTINGS, television()).await;
+    let mut device = Authenticator::new(Algorithm::Es256);
+    let passkey = pawl.new_passkey(&pat.access, &mut device, "https://auth.example.com").await;
+    pawl.post("/passkeys").bearer(&pat.access).json(passkey).await.is(201);
+    let (_, user_code) = device_codes(&app).await;
+    answer_device(&pawl, &pat.access, &user_code, true).await.refuses(403, "RECENT_LOGIN_REQUIRED");
 }

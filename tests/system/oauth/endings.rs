@@ -1,5 +1,6 @@
 //! Which grants each kind of ending reaches.
 
+use pawl_tests::oauth::claims;
 use pawl_tests::{Algorithm, Authenticator, PASSWORD};
 
 use super::*;
@@ -134,7 +135,7 @@ async fn grants_survive_step_ups_and_end_at_the_logout_that_follows() {
     it.pawl.assert_ended(&it.pat).await;
     it.assert(ALL_STAY).await;
     let later = it.app.log_in(&it.browser, &[]).await;
-    let browser_id = |grant: &Grant| pawl_tests::oauth::claims(&grant.id_token)["sid"].clone();
+    let browser_id = |grant: &Grant| claims(&grant.id_token)["sid"].clone();
     assert_eq!(browser_id(&later), browser_id(&it.online));
 
     it.browser.send(it.pawl.post("/logout")).await.is(200);
@@ -180,22 +181,26 @@ async fn a_promotion_ends_the_grants_of_one_factor_for_good() {
 }
 
 #[tokio::test]
-async fn removing_a_passkey_ends_the_grants_that_its_login_gave() {
+async fn removing_a_passkey_ends_the_grants_that_its_logins_gave_in_other_browsers() {
     const ORIGIN: &str = "https://auth.example.com";
     let it = Signed::start(&crate::factors::SETTINGS).await;
     let Signed { pawl, app, pat, .. } = &it;
     let mut device = Authenticator::new(Algorithm::Es256);
     let body = pawl.new_passkey(&pat.access, &mut device, ORIGIN).await;
     let added = pawl.post("/passkeys").bearer(&pat.access).json(body).await;
-    let phone = pawl.browser();
-    let login = pawl.post("/login/passkey").json(pawl.assertion(&mut device, ORIGIN).await);
-    let session = phone.send(login).await.tokens();
-    let earned = [app.log_in(&phone, &[]).await, app.log_in(&phone, OFFLINE).await];
+    let mut log_in = async || {
+        let browser = pawl.browser();
+        let login = pawl.post("/login/passkey").json(pawl.assertion(&mut device, ORIGIN).await);
+        let session = browser.send(login).await.tokens();
+        (session, [app.log_in(&browser, &[]).await, app.log_in(&browser, OFFLINE).await])
+    };
+    let ((_, of_lost_phone), (session, own)) = (log_in().await, log_in().await);
 
     let path = format!("/passkeys/{}", added.is(201).body["passkey"]["id"].as_str().unwrap());
     pawl.request("DELETE", &path).bearer(&session.access).await.is(200);
-    for grant in &earned {
-        assert_grant(pawl, app, grant, false).await;
+    for (lost, own) in of_lost_phone.iter().zip(&own) {
+        assert_grant(pawl, app, lost, false).await;
+        assert_eq!(claims(&app.refresh(&own.refresh).await.grant().access)["amr"], json!([]));
     }
     it.assert(ALL_STAY).await;
 }
@@ -208,4 +213,30 @@ async fn a_revocation_ends_one_grant_and_leaves_its_session() {
     it.app.post("/oauth/revoke", &[("token", &it.offline.access)]).await.is(200);
     it.assert(BROWSERS_END).await;
     it.pawl.refresh(&it.pat.refresh).await.is(200);
+}
+
+#[tokio::test]
+async fn a_device_that_has_logged_out_long_ago_can_still_lose_its_offline_grants() {
+    let it = Signed::start(&[]).await;
+    it.browser.send(it.pawl.post("/logout")).await.is(200);
+    it.pawl.clock.advance(601);
+    let path = format!("/sessions/{}", claims(&it.pat.access)["sid"].as_str().unwrap());
+    it.pawl.request("DELETE", &path).bearer(&it.laptop.access).await.is(200);
+    it.assert(BROWSERS_END).await;
+}
+
+#[tokio::test]
+async fn the_owner_hears_of_an_offline_grant_that_a_copied_cookie_could_have_got() {
+    let (pawl, app, browser, _) = start_with(&[MAIL], public()).await;
+    pawl.deliver().await;
+    pawl.new_app(public()).await.log_in(&browser, OFFLINE).await;
+    pawl.clock.advance(601);
+    app.log_in(&browser, &[]).await;
+    pawl.new_app(confidential()).await.log_in(&browser, OFFLINE).await;
+    assert_eq!(pawl.delivered().await, [""; 0]);
+
+    for _ in 0..2 {
+        app.log_in(&browser.copy(), OFFLINE).await;
+    }
+    assert_eq!(pawl.delivered().await, [format!("app_connected {PAT}")]);
 }

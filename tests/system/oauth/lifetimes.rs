@@ -118,3 +118,73 @@ async fn a_grant_that_a_lowered_lifetime_has_ended_does_not_come_back() {
     app.on(&strict).refresh(&grant.refresh).await.fails(400, "invalid_grant");
     assert_grant(&pawl, &app, &grant, false).await;
 }
+
+/// Lets the browser's session go idle while its app refreshes, and deletes what DynamoDB's TTL would.
+async fn outlive_the_session(pawl: &Pawl, app: &App, mut grant: Grant) -> Grant {
+    for _ in 0..2 {
+        pawl.clock.advance(6 * DAY);
+        grant = app.refresh(&grant.refresh).await.grant();
+    }
+    let now = claims(&grant.access)["iat"].as_u64().unwrap();
+    for item in pawl.dynamo.items("S#").await {
+        if item["ttl"]["N"].as_str().unwrap().parse::<u64>().unwrap() < now {
+            let key = json!({ "pk": item["pk"], "sk": item["sk"] });
+            pawl.dynamo.call("DeleteItem", json!({ "Key": key })).await;
+        }
+    }
+    grant
+}
+
+#[tokio::test]
+async fn the_cookie_of_an_idle_session_still_logs_its_apps_out() {
+    for last_write in ["an authorization", "a refresh", "a login"] {
+        let (pawl, app, browser, _) = start(confidential()).await;
+        let grant = app.log_in(&browser, &[]).await;
+        match last_write {
+            "a refresh" => drop(browser.send(pawl.post("/refresh")).await.tokens()),
+            "a login" => drop(browser.sign_in("pat").await),
+            _ => {}
+        }
+        let grant = outlive_the_session(&pawl, &app, grant).await;
+        browser.send(pawl.post("/logout")).await.is(200);
+        assert_grant(&pawl, &app, &grant, false).await;
+    }
+}
+
+#[tokio::test]
+async fn an_idle_browser_stays_on_the_list_of_devices_while_it_has_a_live_grant() {
+    let (pawl, app, browser, _) = start(confidential()).await;
+    let grant = app.log_in(&browser, &[]).await;
+    let unused = pawl.browser();
+    unused.sign_in("pat").await;
+    app.log_in(&unused, &[]).await;
+    let grant = outlive_the_session(&pawl, &app, grant).await;
+
+    let laptop = pawl.new_session("pat").await;
+    let devices =
+        async || pawl.get("/sessions").bearer(&laptop.access).await.body["sessions"].take();
+    let listed = devices().await;
+    assert_eq!(listed.as_array().unwrap().len(), 2);
+    let path = format!("/sessions/{}", listed[1]["id"].as_str().unwrap());
+    pawl.request("DELETE", &path).bearer(&laptop.access).await.is(200);
+    assert_grant(&pawl, &app, &grant, false).await;
+    assert_eq!(devices().await.as_array().unwrap().len(), 1);
+}
+
+#[tokio::test]
+async fn a_session_for_support_staff_gives_no_lasting_grant_and_no_consent() {
+    let (pawl, app, _, pat) = start(confidential()).await;
+    let staff = pawl.browser();
+    let path = format!("/users/{}/sessions", pat.user_id);
+    let session = pawl.admin("POST", &path).json(json!({ "recent": false })).await.tokens();
+    staff.send(pawl.refresh(&session.refresh)).await.is(200);
+    let grant = app.log_in(&staff, OFFLINE).await;
+
+    let stranger = pawl.new_app(third_party()).await;
+    let consent = page_of(&stranger.authorize(&staff, &[]).await, "consent");
+    let next = staff.decide(&consent, true).await.text("redirectTo");
+    assert!(next.starts_with(&format!("{ISSUER}/ui/login?")), "{next}");
+
+    staff.send(pawl.post("/logout")).await.is(200);
+    assert_grant(&pawl, &app, &grant, false).await;
+}

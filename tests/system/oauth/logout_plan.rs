@@ -120,3 +120,17 @@ async fn a_leaked_id_token_ends_its_browsers_online_grants_and_nothing_else() {
     it.pawl.browser().open(&url).await.is(303);
     assert_grant(&it.pawl, &it.app, &later, true).await;
 }
+
+#[tokio::test]
+async fn without_the_cookie_a_hint_works_only_while_its_own_grant_is_live() {
+    let it = Signed::start(&[]).await;
+    let url = logout_url(&it.online.id_token, &[]);
+    it.pawl.browser().open(&url).await.is(303);
+    it.assert(ONLINE_ENDS).await;
+
+    it.pawl.clock.advance(2);
+    let newer = it.app.log_in(&it.browser, &[]).await;
+    assert!(it.pawl.browser().open(&url).await.location().starts_with(LOGGED_OUT_URI));
+    assert_eq!(it.pawl.run_outbox().await, 0);
+    assert_grant(&it.pawl, &it.app, &newer, true).await;
+}

@@ -136,3 +136,19 @@ async fn a_stolen_refresh_token_is_of_no_use_to_another_client() {
     }
     assert_grant(&pawl, &app, &grant, true).await;
 }
+
+#[tokio::test]
+async fn a_refresh_that_rotated_and_then_failed_can_be_repeated_after_the_grace_period() {
+    let (pawl, app, browser, _) = start(public()).await;
+    let first = app.log_in(&browser, &[]).await.refresh;
+    pawl.proxy.inject(|call| (call.sort_key() == "USER").then_some(Fault::Error));
+    app.refresh(&first).await.fails(503, "temporarily_unavailable");
+    pawl.proxy.heal();
+
+    pawl.clock.advance(900);
+    let second = app.refresh(&first).await.grant().refresh;
+    pawl.clock.advance(900);
+    app.refresh(&second).await.is(200);
+    pawl.clock.advance(1);
+    app.refresh(&first).await.fails(400, "invalid_grant");
+}
