@@ -3,7 +3,7 @@
 
 import { signInWithCookie } from "./auth.js";
 import { element, paragraph } from "./dom.js";
-import { codeOf, reword } from "./errors.js";
+import { codeOf, needsPasskey, reword } from "./errors.js";
 import { labelled } from "./fields.js";
 import { form } from "./form.js";
 import { answerForm, permissions, showWithClient, signedInAs, userChangedNotice, warnings, watchQuestion } from "./oauth-question.js";
@@ -102,7 +102,7 @@ async function answer(user, allow) {
   } catch (error) {
     if (codeOf(error) !== "RECENT_LOGIN_REQUIRED") throw error;
     saveInTab(INTERRUPTED_KEY, { code });
-    return askForNewLogin(returnUrl);
+    return askForNewLogin(returnUrl, needsPasskey(error) ? words.secondFactor.passkeyAgain : words.login.again);
   }
   // A reload must not offer the used code again.
   history.replaceState(null, "", ownUrl("/ui/device", {}));

@@ -127,7 +127,8 @@ export function leaveForLogin(url, returnUrl) {
 /**
  * Says that an answer needs a more recent login, and leads to one.
  * @param {ReturnUrl} returnUrl
+ * @param {string} lead
  */
-export function askForNewLogin(returnUrl) {
-  show(words.secondFactor.title, paragraph(words.login.again), link(loginUrl(returnUrl, "login"), words.login.submit, "primary"));
+export function askForNewLogin(returnUrl, lead = words.login.again) {
+  show(words.secondFactor.title, paragraph(lead), link(loginUrl(returnUrl, "login"), words.login.submit, "primary"));
 }

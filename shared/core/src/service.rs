@@ -90,6 +90,8 @@ impl Service {
         }
         let outbox = PAWL_OUTBOX_TABLE.read(vars, table_name)?;
         let store = Store::new(&aws.with_clock(&world.clock), &settings.table).with_outbox(outbox);
+        let store =
+            if has_oauth { store.keeping_sessions_for(lifetimes.browser.absolute) } else { store };
         let access = ACCESS.find(vars, needs.access_secret)?;
         let refresh = REFRESH.find(vars, needs.refresh_secret)?;
 

@@ -133,6 +133,6 @@ pub(super) async fn end_one(
 }
 
 /// A refresh in flight, on a slower clock, could still extend a grant that has just expired.
-fn may_be_live(call: &Call<'_>, grant: &Grant) -> bool {
+pub(super) fn may_be_live(call: &Call<'_>, grant: &Grant) -> bool {
     grant.line.ended.is_none() && call.now() < grant.line.expires_at + MAX_CLOCK_GAP
 }

@@ -19,7 +19,7 @@ pub use crate::released::flows::logout;
 use crate::store::{OutboxWrites, Restamp, SessionEnd};
 use crate::token::RefreshToken;
 
-/// For this long after a session has ended, ending it again still ends its browser's grants. That
+/// For this long after a session has ended, logging it out again still ends its browser's grants. That
 /// covers the retry of a logout that failed halfway. Later, an old token can do no more harm.
 const REPEAT_WINDOW: Duration = Duration::from_mins(10);
 
@@ -146,7 +146,8 @@ pub(super) async fn end_with_grants(
         SessionEnd::Done(was_live) => return Ok(was_live),
         SessionEnd::HasGrants(session) => session,
     };
-    if session.ended.is_some_and(|earlier| earlier.at + REPEAT_WINDOW < ending.at) {
+    let is_long_ended = session.ended.is_some_and(|earlier| earlier.at + REPEAT_WINDOW < ending.at);
+    if is_long_ended && reach == Reach::Online {
         return Ok(false);
     }
     let grants = grant_ending::new(call, user, GrantTarget::Browser(session.browser_id(), reach))?;

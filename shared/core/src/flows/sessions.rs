@@ -11,6 +11,7 @@ use crate::model::{EndReason, SessionId, SessionRecord, User};
 use crate::outage::Outage;
 pub use crate::released::flows::revoke;
 pub use crate::released::session_list::{Page, describe, list};
+use crate::rules::lifetime::is_live_as_stored;
 use crate::time::Timestamp;
 
 const PAGE: usize = 50;
@@ -61,14 +62,35 @@ pub(crate) async fn live(
 
 /// Returns a live session with the expiry that the current settings give it. If a lowered lifetime
 /// has ended the session, this stores that.
+///
+/// A session that has gone idle counts while one of its OAuth grants is live, because its device still
+/// has access.
 async fn keep_or_expire(
     call: &Call<'_>,
     session: SessionRecord,
     user: &User,
 ) -> Result<Option<SessionRecord>, Outage> {
     let is_live = liveness::is_live_or_expire(call, &session, session.lifetime_class, user).await?;
-    let expires_at = call.lifetime(session.lifetime_class).session_end(&session);
-    Ok(is_live.then_some(SessionRecord { expires_at, ..session }))
+    let expires_at = if is_live {
+        Some(call.lifetime(session.lifetime_class).session_end(&session))
+    } else {
+        end_of_grants(call, &session, user).await?
+    };
+    Ok(expires_at.map(|expires_at| SessionRecord { expires_at, ..session }))
+}
+
+/// Returns when the last live grant of an idle session expires.
+async fn end_of_grants(
+    call: &Call<'_>,
+    session: &SessionRecord,
+    user: &User,
+) -> Result<Option<Timestamp>, Outage> {
+    let may_have_grants =
+        call.service.has_oauth && session.ended.is_none() && session.stamp == user.stamp;
+    let Some(browser) = session.browser.filter(|_| may_have_grants) else { return Ok(None) };
+    let grants = call.store.grants(&user.id, Some(browser)).await?;
+    let live = grants.iter().filter(|grant| is_live_as_stored(&grant.line, user, call.now()));
+    Ok(live.map(|grant| grant.line.expires_at).max())
 }
 
 /// Returns a session as JSON, for the user or an operator.
@@ -96,7 +118,7 @@ pub(crate) async fn revoke_session(
     id: SessionId,
 ) -> Result<(), Error> {
     match call.store.find_session(&user.id, id).await? {
-        Some(session) if call.now() < session.expires_at => {
+        Some(session) if call.now() < session.expires_at || session.browser.is_some() => {
             logout::end_session(call, &user.id, id, EndReason::Revoked, Some(Reach::All)).await?;
             Ok(())
         }

@@ -33,6 +33,7 @@ mod users;
 
 use std::error::Error;
 use std::sync::Arc;
+use std::time::Duration;
 
 pub(crate) use audit_lines::AuditLines;
 use aws_sdk_dynamodb::Client;
@@ -69,6 +70,8 @@ pub struct Store {
     table: Arc<str>,
     outbox: Arc<str>,
     budget: Option<Arc<Budget>>,
+    /// How long after its login the item of a session that may have OAuth grants is kept, at least.
+    keeps_sessions_for: Duration,
 }
 
 /// The outcome of a conditional update.
@@ -83,7 +86,19 @@ impl Store {
     pub fn new(aws: &Aws, table: &str) -> Self {
         let config = retry::configure(aws.dynamodb(), aws.attempt_timeout());
         let client = Client::from_conf(config.interceptor(telemetry::NoTelemetry).build());
-        Self { client, table: table.into(), outbox: format!("{table}-outbox").into(), budget: None }
+        Self {
+            client,
+            table: table.into(),
+            outbox: format!("{table}-outbox").into(),
+            budget: None,
+            keeps_sessions_for: Duration::ZERO,
+        }
+    }
+
+    /// Keeps the item of an idle session until its absolute end. Its OAuth grants can last that long,
+    /// and a logout finds them through the item.
+    pub(crate) fn keeping_sessions_for(self, absolute_lifetime: Duration) -> Self {
+        Self { keeps_sessions_for: absolute_lifetime, ..self }
     }
 
     /// Sets the outbox table's name, for a stack where it is not `<table>-outbox`.

@@ -5,8 +5,11 @@ use super::changes;
 use crate::error::Error;
 use crate::flows::access::{Recent, liveness};
 use crate::flows::{Call, mail};
-use crate::model::{Account, Notice};
+use crate::model::oauth::{Grant, GrantId};
+use crate::model::{Account, AuthMethods, Notice};
+use crate::outage::Outage;
 use crate::rules::factors::{Offered, has_a_way_in};
+use crate::rules::lifetime::is_live_as_stored;
 use crate::rules::standing;
 use crate::settings::{FactorSettings, MailSettings, MailSwitch, ProviderSwitch};
 use crate::store::Change;
@@ -25,7 +28,7 @@ pub(in crate::flows) fn demand_verified_email(
 /// user could then no longer log in.
 ///
 /// Other sessions that were started with the removed credential end. The caller's session
-/// continues, but no longer counts as authenticated by it.
+/// continues, but no longer counts as authenticated by it. So do its browser's OAuth grants.
 pub(in crate::flows) async fn remove(
     call: &Call<'_>,
     caller: &Recent,
@@ -36,8 +39,10 @@ pub(in crate::flows) async fn remove(
     demand_way_in(call, after)?;
     let mails = mail::notice(call, after, notice, detail)?;
     let left = standing::remaining(caller.auth_methods(), after);
+    let grant_demotions = &grant_demotions(call, caller, after).await?;
     let change = Change {
         mails: mails.as_slice(),
+        grant_demotions,
         demotion: (left != caller.auth_methods()).then_some((caller.session(), left)),
         ..Change::between(caller.account(), after)
     };
@@ -47,6 +52,28 @@ pub(in crate::flows) async fn remove(
         tracing::warn!(%outage, "the sessions of a removed credential were left to end at their next use");
     }
     Ok(())
+}
+
+/// Returns the live grants of the caller's browser that lose a credential, and the methods that each
+/// keeps.
+async fn grant_demotions(
+    call: &Call<'_>,
+    caller: &Recent,
+    after: &Account,
+) -> Result<Vec<(GrantId, AuthMethods)>, Outage> {
+    /// The change is one transaction, which has at most 100 parts. Any older grants end.
+    const MOST: usize = 50;
+
+    let browser = caller.session_record().browser.filter(|_| call.service.has_oauth);
+    let Some(browser) = browser else { return Ok(Vec::new()) };
+    let grants = call.store.grants(&after.user.id, Some(browser)).await?;
+    let loses_credential = |grant: &&Grant| {
+        is_live_as_stored(&grant.line, caller.user(), call.now())
+            && standing::has_credentials(grant.line.auth_methods, caller.account())
+            && !standing::has_credentials(grant.line.auth_methods, after)
+    };
+    let demoted = grants.iter().rev().filter(loses_credential).take(MOST);
+    Ok(demoted.map(|it| (it.id(), standing::remaining(it.line.auth_methods, after))).collect())
 }
 
 /// Fails unless the user can log in to `account` with the features that are switched on.

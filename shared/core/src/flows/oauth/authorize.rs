@@ -112,7 +112,9 @@ pub(crate) async fn give_code_with_consent(
     request: &AuthorizationRequest,
     caller: &Caller,
 ) -> Result<Progress, Error> {
-    if needs_login(request, caller)? {
+    // Support staff may not consent for the user.
+    let may_consent = client.metadata.first_party || caller.auth_methods().can_be_recent();
+    if needs_login(request, caller)? || !may_consent {
         return Ok(Progress::NeedsLogin);
     }
     let approval = Approval::Click(earlier_consent(call, caller, client).await?);

@@ -13,11 +13,11 @@ use crate::model::{Account, EndReason, EventKind, Notice, Rotation, Salt};
 use crate::outage::Outage;
 use crate::random;
 use crate::rules::lifetime::is_live_as_stored;
-use crate::rules::oauth::grant::{GrantPolicy, GrantVerdict, has_standing};
+use crate::rules::oauth::grant::{GrantPolicy, GrantVerdict, Step, has_standing};
 use crate::rules::oauth::permission::{Wish, check_within};
 use crate::rules::refresh::Presented;
-use crate::store::{GrantWrite, OutboxWrites, RotationWrite};
-use crate::token::oauth::GrantToken;
+use crate::store::{Budget, GrantWrite, OutboxWrites, RotationWrite};
+use crate::token::oauth::{GrantFields, GrantToken};
 
 const CODE_REUSED: Name = Name("code_reused", None);
 
@@ -65,6 +65,9 @@ pub(super) async fn present(
         call.store.use_grant(&fields.user, fields.grant, write),
         call.store.account(&fields.user),
     );
+    if write.step == Step::Rotate && fields.generation > 0 && (grant.is_err() || account.is_err()) {
+        keep_after_failure(call, &fields, rotation.rotation).await;
+    }
     let (Some(grant), Some(account)) = (grant?, account?) else {
         return Err(dead(&token));
     };
@@ -121,6 +124,15 @@ pub(super) async fn is_live_or_end(
         grant_ending::end_one(call, &user.id, grant, EndReason::Revoked, none).await?;
     }
     Ok(is_live)
+}
+
+/// Keeps a token working whose successor may have been stored, and will not be handed out. An outage
+/// can last longer than the grace period.
+async fn keep_after_failure(call: &Call<'_>, fields: &GrantFields, rotation: Rotation) {
+    let store = call.store.within(Budget::tidying());
+    if let Err(outage) = store.keep_spent_token(&fields.user, fields.grant, rotation).await {
+        tracing::warn!(%outage, "a failed refresh can be repeated only within the grace period");
+    }
 }
 
 async fn propose_rotation(

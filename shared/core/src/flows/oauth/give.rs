@@ -47,7 +47,8 @@ pub(super) enum Approval {
 
 impl<'a> Offer<'a> {
     /// An online grant has its session's lifetimes and absolute end. An offline one has the
-    /// lifetimes of native apps, counted from now.
+    /// lifetimes of native apps, counted from now. Nothing that support staff do as a user may outlast
+    /// their session, so such a session gives only online grants.
     pub fn new(
         call: &Call<'_>,
         caller: &'a Caller,
@@ -56,6 +57,7 @@ impl<'a> Offer<'a> {
         is_offline: bool,
     ) -> Result<Self, Outage> {
         let session = caller.session_record();
+        let is_offline = is_offline && session.auth_methods.can_be_recent();
         let (start, lifetime_class) = if is_offline {
             (call.now(), LifetimeClass::OFFLINE_GRANT)
         } else {
@@ -111,11 +113,13 @@ impl<'a> Offer<'a> {
         let name = Some(self.client.metadata.client_name.as_str());
         let notice = mail::notice(call, account, Notice::AppConnected, name)?;
         let device = first.user_code.map(|code| (code, first.digest));
+        let needs_notice =
+            is_first_consent || device.is_some() || self.is_lasting_without_login(call).await?;
         let grant = self.grant(call, first, consent);
         let new = NewGrant {
             account,
             grant: &grant,
-            session: session.id,
+            session,
             extends_session_to: extended_expiry(
                 session,
                 call.lifetime(session.lifetime_class),
@@ -123,7 +127,7 @@ impl<'a> Offer<'a> {
             ),
             consent,
             device,
-            notice: notice.as_ref().filter(|_| is_first_consent || device.is_some()),
+            notice: notice.as_ref().filter(|_| needs_notice),
         };
         let write = || async { changes::or_overtaken(call, call.store.create_grant(new).await) };
         let created = changes::retry_if_overtaken(write).await?;
@@ -134,6 +138,16 @@ impl<'a> Offer<'a> {
             }
         }
         Ok(created)
+    }
+
+    /// Whether a cookie alone gets a public client its first offline grant in this browser. A thief can
+    /// pose as that client, and then log the copied cookie out to hide the theft.
+    async fn is_lasting_without_login(&self, call: &Call<'_>) -> Result<bool, Outage> {
+        if !self.is_offline || !self.client.is_public() || self.caller.is_recent(call)? {
+            return Ok(false);
+        }
+        let grants = call.store.grants(&self.caller.user().id, Some(self.id.browser)).await?;
+        Ok(!grants.iter().any(|grant| grant.is_offline && grant.client_id == self.client.id))
     }
 
     fn grant(&self, call: &Call<'_>, first: FirstToken, consent: ConsentUse<'_>) -> Grant {

@@ -16,6 +16,8 @@ pub(crate) struct HintedLogout {
     client: Arc<Client>,
     user: UserId,
     browser: SessionId,
+    /// When the hint was issued, in seconds.
+    issued_at: u64,
 }
 
 impl HintedLogout {
@@ -38,7 +40,12 @@ impl HintedLogout {
         let client = registry::client_that(call, &hint.aud, has_uri).await?;
         let owner = UserId::parse(&hint.sub).ok().zip(SessionId::parse(&hint.sid));
         let found = client.filter(|client| has_uri(client)).zip(owner);
-        Ok(found.map(|(client, (user, browser))| Self { client, user, browser }))
+        Ok(found.map(|(client, (user, browser))| Self {
+            client,
+            user,
+            browser,
+            issued_at: hint.iat,
+        }))
     }
 
     /// Logs the browser out, and returns true. It does nothing and returns false if the user must be
@@ -55,13 +62,25 @@ impl HintedLogout {
             return Ok(false);
         }
         logout::log_out(call, cookies, None, None).await?;
-        if is_first_party {
-            // The hint's session may have expired or lost its cookie, while its grants went on.
+        // The hint's browser may have lost its cookie, while its grants went on.
+        if is_first_party && self.has_live_grant(call).await? {
             let target = GrantTarget::Browser(self.browser, Reach::Online);
             let ending = grant_ending::new(call, &self.user, target)?;
             call.store.queue(&ending).await?;
             grant_ending::end_now(call, &ending).await?;
         }
         Ok(true)
+    }
+
+    /// Whether the online grant that the hint came from may still be live. Hints travel in URLs and
+    /// never expire, so one that has leaked must not log its user out again and again.
+    async fn has_live_grant(&self, call: &Call<'_>) -> Result<bool, Outage> {
+        let grants = call.store.grants(&self.user, Some(self.browser)).await?;
+        Ok(grants.iter().any(|grant| {
+            grant.client_id == self.client.id
+                && !grant.is_offline
+                && grant.created_at.seconds() <= self.issued_at + 1
+                && grant_ending::may_be_live(call, grant)
+        }))
     }
 }

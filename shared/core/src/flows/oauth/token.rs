@@ -13,6 +13,7 @@ use crate::keys::{AccessKey, Ring};
 use crate::model::oauth::{Client, Grant, GrantType, Permission, Scopes};
 use crate::model::{Digest, Thumbprint};
 use crate::rules::lifetime::Validity;
+use crate::rules::oauth::grant::must_bind;
 use crate::rules::oauth::permission::Wish;
 use crate::rules::oauth::pkce;
 use crate::settings::TokenClaims;
@@ -138,8 +139,12 @@ pub(super) async fn exchange(
     wish: &Wish,
     replay: Replay,
 ) -> Result<Tokens, Error> {
-    // Get everything that the answer needs now, so that a failure comes before the token is spent.
     let is_code = token.fields.generation == 0;
+    if is_code && token.fields.bound_to.is_none() && must_bind(call.service.binding, client) {
+        let cause = "PAWL_BINDING requires a DPoP proof of a client that has no secret.";
+        return Err(OAuthCode::InvalidDpopProof.because(cause));
+    }
+    // Get everything that the answer needs now, so that a failure comes before the token is spent.
     let id_key = async {
         if is_code { id_keys::recent_signer(call).await } else { id_keys::signer(call).await }
     };

@@ -6,8 +6,11 @@
 
 use std::time::Duration;
 
-use crate::model::oauth::{Grant, GrantEnding, GrantTarget, Reach};
+use crate::model::oauth::{
+    ApplicationType, Client, Grant, GrantEnding, GrantTarget, GrantType, Reach,
+};
 use crate::model::{Account, Digest, SessionRecord, User};
+use crate::rules::binding::BindingPolicy;
 use crate::rules::gate::GuardedRoles;
 use crate::rules::lifetime::Lifetime;
 use crate::rules::refresh::{Policy, Presented, Scope, Verdict};
@@ -99,7 +102,7 @@ impl GrantPolicy {
 ///
 /// That happens to a burst that straddles the end of the grace period. The client gets both tokens,
 /// and may store the older one last. That token therefore works until its successor is used in a
-/// later burst.
+/// later burst. A refresh that fails after its rotation is stored in the same way.
 fn was_kept_in_last_burst(
     request: &Presented,
     line: &SessionRecord,
@@ -109,6 +112,16 @@ fn was_kept_in_last_burst(
     let times = line.rotation.zip(kept_at);
     is_last_spent
         && times.is_some_and(|(last, kept_at)| kept_at < last.at && last.at <= kept_at + BURST)
+}
+
+/// Returns whether a client's new refresh token must be bound to a key. Otherwise it would be the
+/// copyable token that `PAWL_BINDING` denies to sessions.
+pub(crate) fn must_bind(policy: BindingPolicy, client: &Client) -> bool {
+    let is_on_device = client.metadata.application_type == ApplicationType::Native
+        || client.may_use(GrantType::DeviceCode);
+    let is_required =
+        if is_on_device { policy.required_of_native } else { policy.required_of_browsers };
+    is_required && client.is_public() && client.may_use(GrantType::RefreshToken)
 }
 
 /// Returns whether the account still has what the grant's login earned (guarantee 15), and whether

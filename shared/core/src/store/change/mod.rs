@@ -5,7 +5,7 @@ mod parts;
 mod user_part;
 
 use super::{Reservation, Store};
-use crate::model::oauth::GrantEnding;
+use crate::model::oauth::{GrantEnding, GrantId};
 use crate::model::{
     Account, AuthMethods, Ceremony, Challenge, ChallengeId, Event, Intent, Link, Passkey,
     SessionId, SessionRecord, Stamp,
@@ -34,6 +34,8 @@ pub(crate) struct Change<'a> {
     pub challenge: Option<&'a Challenge>,
     /// A session that loses some of its auth methods, and the methods that it keeps.
     pub demotion: Option<(SessionId, AuthMethods)>,
+    /// The same for OAuth grants.
+    pub grant_demotions: &'a [(GrantId, AuthMethods)],
     /// What to do if the account takes an email that an undo link reserves. By default the
     /// reservation is ignored.
     pub reservation: Option<Reservation>,

@@ -3,9 +3,9 @@
 use super::outcome::Label;
 use super::{Change, SingleUse};
 use crate::model::{Account, PasskeyId, Stamp, User};
+use crate::store::Store;
 use crate::store::item::{Key, text};
 use crate::store::transaction::Part;
-use crate::store::{Store, sessions};
 
 impl Store {
     pub(super) fn parts_of(&self, change: Change<'_>, marker: Stamp) -> Vec<(Label, Part)> {
@@ -19,11 +19,14 @@ impl Store {
         parts.extend(self.email_parts(change));
         if let Some(Account { user, .. }) = change.after {
             if let Some(session) = change.session {
-                let item = sessions::new_item(&user.id, session);
+                let item = self.session_item(&user.id, session);
                 parts.push((Label::RandomId, Part::create(&self.table, item)));
             }
             if let Some((id, remaining)) = change.demotion {
-                parts.push((Label::Related, self.session_demotion(&user.id, id, remaining)));
+                parts.push((Label::Related, self.demotion(Key::session(&user.id, id), remaining)));
+            }
+            for (id, remaining) in change.grant_demotions {
+                parts.push((Label::Related, self.grant_demotion(&user.id, *id, *remaining)));
             }
         }
         if let Some(challenge) = change.challenge {

@@ -4,10 +4,10 @@ use aws_sdk_dynamodb::types::AttributeValue;
 
 use super::grants;
 use crate::model::oauth::{Consent, Grant, UserCode};
-use crate::model::{Account, Digest, Intent, SessionId};
+use crate::model::{Account, Digest, Intent, SessionRecord};
 use crate::outage::Outage;
 use crate::store::Store;
-use crate::store::item::{Key, binary, number, text, ttl};
+use crate::store::item::{Key, binary, number, text};
 use crate::store::transaction::Part;
 use crate::time::Timestamp;
 
@@ -16,7 +16,7 @@ pub(crate) struct NewGrant<'a> {
     pub account: &'a Account,
     pub grant: &'a Grant,
     /// The session that gives the grant. It must still be live.
-    pub session: SessionId,
+    pub session: &'a SessionRecord,
     pub extends_session_to: Option<Timestamp>,
     pub consent: ConsentUse<'a>,
     /// The device request that the grant approves, and the digest of its device code.
@@ -94,18 +94,20 @@ impl Store {
     }
 
     fn session_marking(&self, new: NewGrant<'_>) -> Part {
+        let SessionRecord { id, expires_at, .. } = *new.session;
+        let expiry = new.extends_session_to.unwrap_or(expires_at);
         let request = self
-            .update_request(Key::session(&new.account.user.id, new.session))
+            .update_request(Key::session(&new.account.user.id, id))
             .condition_expression("attribute_not_exists(ended_at) AND expires_at > :now")
+            .expression_attribute_names("#ttl", "ttl")
             .expression_attribute_values(":now", number(new.grant.created_at.0))
-            .expression_attribute_values(":browser", text(new.grant.browser.to_string()));
+            .expression_attribute_values(":browser", text(new.grant.browser.to_string()))
+            .expression_attribute_values(":ttl", self.ttl_with_grants(id, expiry));
         Part::update(&match new.extends_session_to {
-            None => request.update_expression("SET browser_id = :browser"),
+            None => request.update_expression("SET browser_id = :browser, #ttl = :ttl"),
             Some(expiry) => request
-                .update_expression("SET browser_id = :browser, expires_at = :expiry, #ttl = :ttl")
-                .expression_attribute_names("#ttl", "ttl")
-                .expression_attribute_values(":expiry", number(expiry.0))
-                .expression_attribute_values(":ttl", ttl(expiry)),
+                .update_expression("SET browser_id = :browser, #ttl = :ttl, expires_at = :expiry")
+                .expression_attribute_values(":expiry", number(expiry.0)),
         })
     }
 

@@ -3,10 +3,10 @@
 use aws_sdk_dynamodb::types::{AttributeValue, ReturnValue};
 
 use crate::model::oauth::{Grant, GrantId, LogoutNotice, Permission, Resource, Scopes};
-use crate::model::{Ending, SessionId, UserId};
+use crate::model::{AuthMethods, Ending, Rotation, SessionId, UserId};
 use crate::outage::Outage;
 use crate::rules::oauth::grant::Step;
-use crate::store::item::{Attributes, Item, Key, SCHEMA, number, text};
+use crate::store::item::{Attributes, Item, Key, SCHEMA, binary, number, text};
 use crate::store::transaction::Part;
 use crate::store::{OutboxWrites, RotationWrite, Store, Updated, sessions};
 
@@ -72,6 +72,32 @@ impl Store {
             Updated::Applied(item) | Updated::Refused(Some(item)) => read(&item).map(Some),
             Updated::Refused(None) => Ok(None),
         }
+    }
+
+    /// If `rotation` is the grant's last, this records its spent token as kept just before it.
+    pub(crate) async fn keep_spent_token(
+        &self,
+        user: &UserId,
+        id: GrantId,
+        rotation: Rotation,
+    ) -> Result<(), Outage> {
+        let request = self
+            .update_request(key(user, id))
+            .condition_expression("salt = :salt")
+            .update_expression("SET kept_at = :before")
+            .expression_attribute_values(":salt", binary(&rotation.salt.0))
+            .expression_attribute_values(":before", number(rotation.at.0 - 1));
+        self.update("keeping a grant's token", request).await.map(drop)
+    }
+
+    /// Builds the part that leaves a grant with only the `remaining` auth methods.
+    pub(in crate::store) fn grant_demotion(
+        &self,
+        user: &UserId,
+        id: GrantId,
+        remaining: AuthMethods,
+    ) -> Part {
+        self.demotion(key(user, id), remaining)
     }
 
     /// Marks a grant as ended and queues `outbox`, unless it has ended already. It returns whether

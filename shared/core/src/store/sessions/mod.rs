@@ -11,7 +11,9 @@ use aws_sdk_dynamodb::operation::update_item::builders::UpdateItemFluentBuilder;
 use aws_sdk_dynamodb::types::{AttributeValue, ReturnValue};
 pub(crate) use ending::SessionEnd;
 
-use super::item::{BOUND_SCHEMA, Key, RECOVERY_SCHEMA, SCHEMA, binary, number, text, ttl};
+use super::item::{
+    Attributes, BOUND_SCHEMA, Key, RECOVERY_SCHEMA, SCHEMA, binary, number, text, ttl,
+};
 use super::transaction::Part;
 use super::{Store, Updated};
 use crate::model::{
@@ -51,7 +53,20 @@ impl Store {
         user: &UserId,
         session: &SessionRecord,
     ) -> Result<(), Outage> {
-        self.put_new("creating a session", new_item(user, session)).await
+        self.put_new("creating a session", self.session_item(user, session)).await
+    }
+
+    pub(super) fn session_item(&self, user: &UserId, session: &SessionRecord) -> Attributes {
+        let mut item = new_item(user, session);
+        if session.browser.is_some() {
+            item.insert("ttl".to_owned(), self.ttl_with_grants(session.id, session.expires_at));
+        }
+        item
+    }
+
+    /// Returns the `ttl` of a session that may have OAuth grants.
+    pub(super) fn ttl_with_grants(&self, id: SessionId, expires_at: Timestamp) -> AttributeValue {
+        ttl(expires_at.max(id.started_at() + self.keeps_sessions_for))
     }
 
     /// Overwrites a session whose token was never given out with an expired one. That also blocks a
@@ -75,15 +90,10 @@ impl Store {
         self.put("abandoning a session", item).await
     }
 
-    /// Builds the part that leaves a session with only the `remaining` auth methods.
-    pub(super) fn session_demotion(
-        &self,
-        user: &UserId,
-        id: SessionId,
-        remaining: AuthMethods,
-    ) -> Part {
+    /// Builds the part that leaves a session or a grant with only the `remaining` auth methods.
+    pub(super) fn demotion(&self, key: Key, remaining: AuthMethods) -> Part {
         let request = self
-            .update_request(Key::session(user, id))
+            .update_request(key)
             .condition_expression("attribute_exists(pk)")
             .expression_attribute_values(":has_code", AttributeValue::Bool(remaining.has_code));
         Part::update(&match remaining.first {
@@ -126,7 +136,9 @@ impl Store {
         is_bound: bool,
     ) -> Result<Option<SessionRecord>, Outage> {
         let schema = if is_bound { BOUND_SCHEMA } else { SCHEMA };
-        let request = self.rotation_request(Key::session(user, id), write, schema);
+        let request = self
+            .rotation_request(Key::session(user, id), write, schema)
+            .expression_attribute_values(":ttl", self.ttl_with_grants(id, write.expires_at));
         match self.update("rotating a session", request.return_values(ReturnValue::AllNew)).await? {
             Updated::Applied(item) | Updated::Refused(Some(item)) => read(&item).map(Some),
             Updated::Refused(None) => Ok(None),

@@ -19,6 +19,7 @@ pub(crate) struct IdTokenHint {
     pub aud: String,
     /// The browser id.
     pub sid: String,
+    pub iat: u64,
 }
 
 /// Returns the claims about a user that these scopes allow.

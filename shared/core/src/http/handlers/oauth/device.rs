@@ -147,6 +147,6 @@ async fn approve(
         device::deny(call, &caller, &body.user_code).await?;
         return Ok(Answer::message("The device is denied."));
     }
-    device::approve(call, &Recent::check_time_only(call, caller)?, &body.user_code).await?;
+    device::approve(call, &Recent::check(call, caller)?, &body.user_code).await?;
     Ok(Answer::message("The device is approved."))
 }
