@@ -23,7 +23,8 @@ const OUTPUTS: [(&str, &str); 4] = [
 ];
 
 /// The parameters that an operator's commands depend on, each with the variable that it sets.
-const PARAMETERS: [(&str, &str); 24] = [
+const PARAMETERS: [(&str, &str); 25] = [
+    ("Audience", "PAWL_AUDIENCE"),
     ("AccessTtlSeconds", "PAWL_ACCESS_TTL_SECONDS"),
     ("IdleTtlSeconds", "PAWL_IDLE_TTL_SECONDS"),
     ("SessionTtlSeconds", "PAWL_SESSION_TTL_SECONDS"),

@@ -55,14 +55,18 @@ impl Account {
             }));
             format!("<{kind}s>{members}</{kind}s>")
         };
-        let outputs = [
+        let outbox = format!("{}-outbox", self.table);
+        let mut outputs = vec![
             ("TableName", &*self.table),
-            ("OutboxTableName", &format!("{}-outbox", self.table)),
+            ("OutboxTableName", &outbox),
             ("Issuer", "https://auth.example.com/api/auth"),
             ("AccessSecretArn", "a"),
             ("RefreshSecretArn", "r"),
             ("LogGroupName", "pawl-logs"),
         ];
+        if self.parameters.contains(&("OAuth", "true")) {
+            outputs.push(("IdTokenSecretArn", "i"));
+        }
         let (action, result) = if request.contains("GetCallerIdentity") {
             ("GetCallerIdentity", format!("<Arn>{CALLER}</Arn>"))
         } else {
@@ -180,4 +184,21 @@ async fn a_refresh_key_is_kept_for_the_longest_session_of_any_client() {
         keys[1]["until"].as_str().unwrap().parse::<Timestamp>().unwrap().as_second()
     };
     assert_eq!([until("864000") - until(""), until("3600") - until("")], [9 * 86_400, 0]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn clients_and_resources_need_oauth_and_take_the_stacks_issuer_and_audience() {
+    let dynamo = Dynamo::start().await;
+    let (shell, account) = Account::open(&dynamo).await;
+    let create = "clients create TV --device --json --stack pawl";
+    shell.run(create).fails(1, "the parameter OAuth");
+
+    account.lock().unwrap().parameters = vec![("OAuth", "true"), ("Audience", "https://app.test")];
+    let client = shell.run(create).succeeds().json();
+    assert_eq!(client["issuer"], "https://auth.example.com/api/auth");
+    shell
+        .run("resources create https://app.test --name App --stack pawl")
+        .fails(1, "PAWL_AUDIENCE");
+    let lines = &account.lock().unwrap().lines;
+    assert_eq!([texts(lines, "event"), texts(lines, "by")], [["client_created"], [CALLER]]);
 }
