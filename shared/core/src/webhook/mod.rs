@@ -16,8 +16,8 @@ use url::Url;
 use crate::aws::Aws;
 use crate::net::{FetchError, fetch, is_private};
 use crate::settings::error::StartError;
-use crate::settings::{SettingError, Variables};
 use crate::time::Timestamp;
+use crate::variables::{SettingError, Variables};
 
 /// A URL of the app's, and the secret that signs the calls to it.
 pub(crate) struct Endpoint {

@@ -12,8 +12,9 @@ use zeroize::Zeroizing;
 use crate::aws::Aws;
 use crate::settings::declared::PAWL_WEBHOOK_SECRET;
 use crate::settings::error::StartError;
-use crate::settings::{SettingError, Source, Variables};
+use crate::settings::source::Source;
 use crate::time::Timestamp;
+use crate::variables::{SettingError, Variables};
 
 /// A warm instance reads the secret again after this long, so a rotation needs no deploy.
 const LIFETIME: Duration = Duration::from_secs(300);

@@ -1,7 +1,7 @@
 //! Making the code for a queued mail.
 
-use super::compose::{clean_up_if_deleted, join_series};
 use super::recipient_limit;
+use super::series::{clean_up_if_deleted, join_series};
 use crate::flows::Call;
 use crate::flows::mail::code_keys;
 use crate::model::{Account, CodePurpose, EmailCode, Intent, Link, LinkId, StoredCode};

@@ -3,15 +3,14 @@
 
 use url::Url;
 
+use super::series::{clean_up_if_deleted, join_series};
 use super::{Letter, code, recipient_limit};
 use crate::flows::Call;
 use crate::flows::account::cleanup;
-use crate::model::{
-    Account, AccountRef, Intent, Link, LinkId, Locale, Notice, Purpose, Stamp, Topic, Undo,
-};
+use crate::model::{Account, AccountRef, Intent, Link, Locale, Notice, Purpose, Topic, Undo};
 use crate::outage::Outage;
 use crate::random;
-use crate::rules::mail::{Due, Parties, due, link_stamp_for};
+use crate::rules::mail::{Due, Parties, due};
 use crate::rules::undo;
 use crate::settings::{DeliverySettings, Languages};
 use crate::token::LinkToken;
@@ -116,29 +115,6 @@ async fn answer_request(
     Ok(Some(ComposedMail { letter, link: Some(link) }))
 }
 
-/// Makes the link that answers a request. This stores a series for it if there is none, but does
-/// not store the link.
-pub(super) async fn join_series(
-    call: &Call<'_>,
-    intent: &Intent,
-    purpose: Purpose,
-    account: Option<&Account>,
-    id: LinkId,
-) -> Result<Link, Outage> {
-    let expires_at = call.now() + purpose.lifetime();
-    let fresh = Stamp(random::bytes()?);
-    Ok(Link {
-        id,
-        purpose,
-        series: call.store.open_series(id.email, purpose, fresh, expires_at).await?,
-        expires_at,
-        owner: account.map(AccountRef::of),
-        link_stamp: account.and_then(|account| link_stamp_for(purpose, account)),
-        new_email: matches!(purpose, Purpose::SignUp | Purpose::Change).then(|| intent.to.clone()),
-        return_to: intent.return_to.clone(),
-    })
-}
-
 /// Makes the notice of an email change, and stores its undo link. If the undo has become void, the
 /// notice has no link.
 async fn store_undo_link(
@@ -169,20 +145,6 @@ async fn store_undo_link(
     call.store.create_link(&link).await?;
     let letter = Letter { link: Some(url_of(call, &link, &token, &letter)?), ..letter };
     Ok(ComposedMail { letter, link: Some(link) })
-}
-
-/// Returns whether the account has been deleted since it was read. If so, this deletes the link or
-/// the code that has just been stored for it.
-pub(super) async fn clean_up_if_deleted(
-    call: &Call<'_>,
-    account: Option<&Account>,
-) -> Result<bool, Outage> {
-    match account {
-        Some(Account { user, .. }) if call.store.user(&user.id).await?.is_none() => {
-            cleanup::delete_leftovers(call, None, &user.email, call.now()).await.map(|()| true)
-        }
-        _ => Ok(false),
-    }
 }
 
 /// Chooses the mail's language. The recipient's own comes before those that were queued with it.

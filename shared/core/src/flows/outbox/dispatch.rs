@@ -11,6 +11,9 @@ use crate::flows::Call;
 use crate::outage::Outage;
 use crate::store::OutboxItem;
 
+/// The metric that counts the failures of everything but mails.
+pub(super) const EVENT_FAILURES: &str = "EventFailures";
+
 /// The waits between the tries after a temporary failure.
 const WAITS: [Duration; 2] = [Duration::from_millis(250), Duration::from_millis(1000)];
 /// Retries stop once this much time has passed since the first try began. A server that hangs then

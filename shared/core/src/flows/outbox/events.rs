@@ -5,7 +5,7 @@
 
 use futures_util::future::BoxFuture;
 
-use super::dispatch::dispatch;
+use super::dispatch::{EVENT_FAILURES, dispatch};
 use super::{Delivery, Undelivered, webhook};
 use crate::audit::Name;
 use crate::flows::Call;
@@ -17,7 +17,7 @@ use crate::store::WebhookEvent;
 const EVENT_SENT: Name = Name("event_sent", None);
 const EVENT_FAILED: Name = Name("event_failed", Some(FAILURE_METRIC));
 /// The metric that counts events that could not be sent. The stack's alarm watches it.
-pub const FAILURE_METRIC: &str = "EventFailures";
+pub const FAILURE_METRIC: &str = EVENT_FAILURES;
 
 /// A destination for events, such as EventBridge.
 pub trait Bus: Send + Sync {

@@ -10,8 +10,7 @@ use futures_util::FutureExt;
 use http::Request;
 use http::header::CONTENT_TYPE;
 
-use super::dispatch::{dispatch, is_temporary};
-use super::events::FAILURE_METRIC;
+use super::dispatch::{EVENT_FAILURES, dispatch, is_temporary};
 use super::{Delivery, Undelivered};
 use crate::audit::Name;
 use crate::flows::oauth::id_keys;
@@ -23,9 +22,9 @@ use crate::outage::Outage;
 use crate::random;
 use crate::token::oauth::{LOGOUT_TOKEN_TYPE, logout_token_claims};
 
-const GRANT_ENDING_FAILED: Name = Name("grant_ending_failed", Some(FAILURE_METRIC));
+const GRANT_ENDING_FAILED: Name = Name("grant_ending_failed", Some(EVENT_FAILURES));
 const LOGOUT_TOKEN_SENT: Name = Name("logout_token_sent", None);
-const LOGOUT_TOKEN_FAILED: Name = Name("logout_token_failed", Some(FAILURE_METRIC));
+const LOGOUT_TOKEN_FAILED: Name = Name("logout_token_failed", Some(EVENT_FAILURES));
 /// How long a client may take to answer. Other clients' tokens may be waiting behind this one.
 const DEADLINE: Duration = Duration::from_secs(5);
 /// The answer's body is not used, but a web framework may send a whole page.

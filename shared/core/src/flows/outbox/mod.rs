@@ -13,6 +13,7 @@ pub mod mail;
 mod post;
 mod recipient_limit;
 pub mod relay;
+mod series;
 pub(crate) mod waiting_logouts;
 pub(crate) mod webhook;
 

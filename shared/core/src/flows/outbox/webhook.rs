@@ -9,8 +9,7 @@ use std::time::Duration;
 use futures_util::FutureExt;
 use serde_json::json;
 
-use super::dispatch::{dispatch, is_temporary};
-use super::events::FAILURE_METRIC;
+use super::dispatch::{EVENT_FAILURES, dispatch, is_temporary};
 use super::{Delivery, Undelivered};
 use crate::audit::Name;
 use crate::flows::Call;
@@ -22,7 +21,7 @@ use crate::store::WebhookEvent;
 use crate::webhook::{AnswerLimits, CallError, Endpoint, Message};
 
 const WEBHOOK_SENT: Name = Name("webhook_sent", None);
-const WEBHOOK_FAILED: Name = Name("webhook_failed", Some(FAILURE_METRIC));
+const WEBHOOK_FAILED: Name = Name("webhook_failed", Some(EVENT_FAILURES));
 /// Standard Webhooks recommends a deadline of 15 to 30 seconds. The answer's body is not used.
 const LIMITS: AnswerLimits =
     AnswerLimits { deadline: Duration::from_secs(15), max_bytes: 1024 * 1024 };
