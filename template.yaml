@@ -462,7 +462,8 @@ Conditions:
   HasMail: !Not [!Equals [!Ref MailFrom, ""]]
   HasBus: !Not [!Equals [!Ref EventBus, ""]]
   HasWebhook: !Not [!Equals [!Ref WebhookUrl, ""]]
-  HasSignupHook: !Not [!Equals [!Ref SignupHookUrl, ""]]
+  SignsHookCalls: !And [!Condition SetsSignupHookUrl, !Condition SetsWebhookSecretArn]
+  SignsWebhookCalls: !And [!Condition HasWebhook, !Condition SetsWebhookSecretArn]
   HasEvents: !Or [!Condition HasBus, !Condition HasWebhook]
   HasOAuth: !Equals [!Ref OAuth, "true"]
   HasOutbox: !Or [!Condition HasMail, !Condition HasEvents, !Condition HasOAuth]
@@ -852,7 +853,7 @@ Resources:
               - &readEmailCodeSecret !If [HasEmailCodes, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref EmailCodeSecret] }, !Ref "AWS::NoValue"]
               - *readHashKeys
               - *readCognitoSecret
-              - &readHookSecret !If [HasSignupHook, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
+              - &readHookSecret !If [SignsHookCalls, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
               - *fillOutbox
               - { <<: *onTable, Action: [dynamodb:DeleteItem, dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query, dynamodb:UpdateItem] }
   AccountIntegration: { Type: *integration, Properties: { <<: *proxy, IntegrationUri: !GetAtt AccountFunction.Arn } }
@@ -989,7 +990,7 @@ Resources:
       Environment:
         Variables:
           <<: [*tableAndBothSecrets, *toOutbox]
-          PAWL_ID_TOKEN_SECRET_ARN: &idTokenSecret !If [HasOAuth, !Ref IdTokenSecret, !Ref "AWS::NoValue"]
+          PAWL_ID_TOKEN_SECRET_ARN: !Ref IdTokenSecret
           # generated: variables of oauth
           PAWL_RECENT_LOGIN_SECONDS: !Ref RecentLoginSeconds
           PAWL_TOKEN_CLAIMS: !If [SetsTokenClaims, !Ref TokenClaims, !Ref "AWS::NoValue"]
@@ -1014,10 +1015,10 @@ Resources:
             Statement:
               - *writeLogs
               - *readBothSecrets
-              - &readIdTokenSecret !If [HasOAuth, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref IdTokenSecret] }, !Ref "AWS::NoValue"]
+              - { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref IdTokenSecret] }
               # It words the page for a wrong client or redirect URI.
               - &readPageWords !If [HasPageWords, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref PageWordsArn] }, !Ref "AWS::NoValue"]
-              - *queueLogouts
+              - { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }
               - { <<: *onTable, Action: [dynamodb:DeleteItem, dynamodb:GetItem, dynamodb:PutItem, dynamodb:Query, dynamodb:UpdateItem] }
   OAuthIntegration: { Type: *integration, Condition: HasOAuth, Properties: { <<: *proxy, IntegrationUri: !GetAtt OAuthFunction.Arn } }
   OAuthPermission: { Type: *permission, Condition: HasOAuth, Properties: { <<: *fromApi, FunctionName: !Ref OAuthFunction } }
@@ -1097,7 +1098,7 @@ Resources:
         Variables:
           PAWL_ACCESS_SECRET_ARN: !Ref AccessSecret
           PAWL_TABLE: !If [HasOAuth, !Ref Table, !Ref "AWS::NoValue"]
-          PAWL_ID_TOKEN_SECRET_ARN: *idTokenSecret
+          PAWL_ID_TOKEN_SECRET_ARN: &idTokenSecret !If [HasOAuth, !Ref IdTokenSecret, !Ref "AWS::NoValue"]
           # generated: variables of discovery
           PAWL_LANGUAGES: !If [SetsLanguages, !Ref Languages, !Ref "AWS::NoValue"]
           # end generated: variables of discovery
@@ -1112,7 +1113,7 @@ Resources:
             Statement:
               - *writeLogs
               - *readAccessSecret
-              - *readIdTokenSecret
+              - &readIdTokenSecret !If [HasOAuth, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref IdTokenSecret] }, !Ref "AWS::NoValue"]
               - &keepIdTokenKeys !If
                 - HasOAuth
                 - Effect: Allow
@@ -1267,7 +1268,7 @@ Resources:
               - *readIdTokenSecret
               # It makes an item for each call to the webhook or to a client.
               - !If [HasReceivers, { Effect: Allow, Action: [dynamodb:PutItem], Resource: [!GetAtt OutboxTable.Arn] }, !Ref "AWS::NoValue"]
-              - !If [HasWebhook, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
+              - !If [SignsWebhookCalls, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref WebhookSecretArn] }, !Ref "AWS::NoValue"]
               - *readEmailCodeSecret
               - !If [HasWording, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref MailWordingArn] }, !Ref "AWS::NoValue"]
               - !If [HasSmtp, { Effect: Allow, Action: [secretsmanager:GetSecretValue], Resource: [!Ref SmtpUrlArn] }, !Ref "AWS::NoValue"]

@@ -2,6 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, before, test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 
 import { createLocalJWKSet, decodeJwt, jwtVerify } from "jose";
 
@@ -110,7 +111,9 @@ test("an operator sends a refused logout token again, under a key that replaces 
 
   const leaked = JSON.parse((await stack.pawl("keys list --json")).stdout).find(({ secret }) => secret === "id-token");
   await stack.pawl(`keys retire ${leaked.id} --leaked`);
-  await eventually("The leaked key's removal", () => verify(tokens.id_token).then(() => false, ({ code }) => code === "ERR_JWKS_NO_MATCHING_KEY"));
+  // Each function's copy of the secret may be five seconds old, and their clocks cannot be moved.
+  await sleep(5000);
+  await assert.rejects(verify(tokens.id_token), { code: "ERR_JWKS_NO_MATCHING_KEY" });
   backend.status = 200;
   await stack.pawl("events resend --all");
   await assertSignedOut(tokens);

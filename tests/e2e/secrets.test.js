@@ -119,7 +119,7 @@ test("refresh holds no code for mail, pages, factors, providers or imported pass
     outbox: ["Finish signing up", "STARTTLS", "outbound-emails"],
     account: ["requests for mail from this IP address", "newEmail", ...factors],
     login: ["wp-sha384", "The PBKDF2 hash", "The scrypt hash", "The phpass hash", "The bcrypt hash", "pawlHashKeys", "USER_PASSWORD_AUTH", "the id of an app client"],
-    providers: ["providerTrip-", "code_challenge_method", "authorization_endpoint", "accounts.google.com", "a URL, or a path on Pawl's origin"],
+    providers: ["providerTrip", "code_challenge_method", "authorization_endpoint", "accounts.google.com", "a URL, or a path on Pawl's origin"],
   };
   const refresh = readFileSync(join(target, "debug/refresh"));
   for (const [owner, texts] of Object.entries(marks)) {

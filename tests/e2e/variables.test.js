@@ -13,6 +13,8 @@ import { ofType, readTemplate } from "./support/sam.js";
 const CHECKING_REFRESH_TOKENS = ["account", "oauth", "refresh"];
 /** Every function checks these, but only some use them. `clippy.toml` keeps other code from reading them. */
 const ONLY_FOR = { PAWL_GRACE_SECONDS: CHECKING_REFRESH_TOKENS, PAWL_REUSE_REVOKES: CHECKING_REFRESH_TOKENS, PAWL_REFRESHES_PER_MINUTE: ["refresh"] };
+/** These only style an error page, so the function starts with a bad value, and this test cannot see it read them. */
+const TOLERATED = { oauth: ["PAWL_LANGUAGES", "PAWL_LOGO_URL"] };
 /** No setting accepts this value. */
 const BAD = "\u0007; ".repeat(100);
 /** A function reads this variable after its other settings, and before it sends anything. */
@@ -41,7 +43,7 @@ test("the function that does the least reads all that every function is given", 
 for (const [binary, properties] of functions) {
   test(`${binary} is given the other settings that it reads`, async () => {
     const isUsed = (name) => ONLY_FOR[name]?.includes(binary) ?? true;
-    assert.deepEqual(settingsOf(properties).sort(), (await readBy(binary, own)).filter(isUsed).sort());
+    assert.deepEqual(settingsOf(properties).sort(), (await readBy(binary, own)).filter(isUsed).concat(TOLERATED[binary] ?? []).sort());
   });
 }
 
