@@ -50,7 +50,10 @@ pub const ROUTES: [Route; 11] = [
 
 impl From<Route> for Operation {
     fn from(route: Route) -> Self {
-        Self::new(route.method, route.path, route.function)
+        let Route { method, path, function, .. } = route;
+        let served =
+            Self::all().find(|it| (it.method, it.path, it.function) == (method, path, function));
+        served.unwrap_or(Self::new(method, path, function))
     }
 }
 
