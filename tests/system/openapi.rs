@@ -13,6 +13,16 @@ use serde_json::{Value, json};
 const OF_NO_OPERATION: [&str; 4] =
     ["PROVIDER_DECLINED", "IDENTITY_TAKEN", "ALREADY_LINKED", "METHOD_NOT_ALLOWED"];
 
+/// The standards of these routes let their answers have further fields.
+const OF_STANDARDS: [&str; 6] = [
+    "/openid-configuration",
+    "/oauth/token",
+    "/oauth/device",
+    "/oauth/userinfo",
+    "/oauth/revoke",
+    "/oauth/introspect",
+];
+
 async fn document() -> Value {
     Pawl::start().await.get("/openapi.json").await.is(200).body.clone()
 }
@@ -81,8 +91,11 @@ async fn the_document_has_every_error_code_under_its_status_and_no_other() {
         for (status, response) in
             members(&operation["responses"]).filter(|(it, _)| it.starts_with(['4', '5']))
         {
-            let schema = &response["content"]["application/json"]["schema"];
-            for code in schema["properties"]["code"]["enum"].as_array().unwrap() {
+            // OAuth's own errors and pages have no code.
+            let schemas = within(response, None).into_iter();
+            for code in
+                schemas.filter_map(|it| it["properties"]["code"]["enum"].as_array()).flatten()
+            {
                 answered.insert((status.parse().unwrap(), code.as_str().unwrap().to_owned()));
             }
         }
@@ -109,7 +122,8 @@ async fn every_reference_resolves_and_every_component_is_used() {
 #[tokio::test]
 async fn every_answer_that_names_its_fields_allows_no_other() {
     let document = document().await;
-    for (route, operation) in operations(&document) {
+    let is_pawls_own = |route: &str| !OF_STANDARDS.iter().any(|path| route.ends_with(path));
+    for (route, operation) in operations(&document).filter(|(route, _)| is_pawls_own(route)) {
         let schemas = within(&operation["responses"], Some(&document)).into_iter();
         for schema in schemas.filter(|it| it["type"] == "object" && it["properties"].is_object()) {
             assert_eq!(schema["additionalProperties"], false, "{route}: {schema}");

@@ -17,6 +17,8 @@ async fn start(provider: &StandIn) -> Pawl {
         ("PAWL_ADMIN_TOKEN", "the-admin-token-of-a-test-and-of-nothing-else"),
         ("PAWL_EMAIL_LOGIN", "true"),
         ("PAWL_FACTOR_SECRET", "the factor secret of a test, and of nothing else"),
+        ("PAWL_ID_TOKEN_SECRET", "the ID token secret of a test, and of nothing else"),
+        ("PAWL_OAUTH", "true"),
         ("PAWL_PASSKEY_RP_ID", "example.com"),
         ("PAWL_PROVIDERS", &providers::list(&[provider])),
     ])
@@ -33,9 +35,14 @@ async fn a_route_demands_a_token_exactly_if_it_declares_one() {
     let pawl = start(&provider).await;
     for route in routes::all() {
         let answer = pawl.request(route.method, &path_of(route)).await;
-        let demands_token = !matches!(route.access, Access::Anyone | Access::AnyToken);
         assert_ne!(answer.body["code"], "FEATURE_OFF", "{}", route.id);
-        assert_eq!(answer.body["code"] == "TOKEN_MISSING", demands_token, "{}", route.id);
+        let is_refused = match route.access {
+            Access::OAuthClient | Access::OAuthToken => answer.status == 401,
+            _ => answer.body["code"] == "TOKEN_MISSING",
+        };
+        let is_open =
+            matches!(route.access, Access::Anyone | Access::AnyToken | Access::OAuthNavigation);
+        assert_eq!(is_refused, !is_open, "{}: {}", route.id, answer.body);
     }
 }
 
