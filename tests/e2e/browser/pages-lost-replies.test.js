@@ -148,7 +148,8 @@ test("an authenticator app, its recovery codes, another app, and its removal", a
   await pat.press("Move to another app", "Scan this");
   const secondApp = await enterFirstCode(pat);
   await withLostReply(pat, "POST /totp/confirm", () => pat.press("Confirm code", "Your authenticator app is set up, but"));
-  await logInWithCode(pat, secondApp(), NO_CODES);
+  await logInWithCode(pat, secondApp(), "your other devices are logged out");
+  await pat.sees(NO_CODES);
   await pat.press("Remove app", "will no longer ask for a code");
   await withLostReply(pat, "DELETE /totp", () => pat.press("Yes, remove the app", "Your authenticator app is removed"));
   assert.deepEqual([(await pat.text()).includes(NO_CODES), (await stored(pawl)).totp], [false, false]);
