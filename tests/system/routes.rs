@@ -34,7 +34,15 @@ async fn a_route_demands_a_token_exactly_if_it_declares_one() {
     let provider = StandIn::start("acme");
     let pawl = start(&provider).await;
     for route in routes::all() {
-        let answer = pawl.request(route.method, &path_of(route)).await;
+        let mut request = pawl.request(route.method, &path_of(route));
+        if route.access == Access::OAuthClient {
+            request = request.form(&[
+                ("grant_type", "client_credentials"),
+                ("token", "t"),
+                ("client_id", "unknown"),
+            ]);
+        }
+        let answer = request.await;
         assert_ne!(answer.body["code"], "FEATURE_OFF", "{}", route.id);
         let is_refused = match route.access {
             Access::OAuthClient | Access::OAuthToken => answer.status == 401,
