@@ -23,6 +23,8 @@ fn name(call: &Call) -> String {
     // A large counter has several items, and a request picks one at random.
     let sort_key = call.sort_key().split('/').next().unwrap_or_default();
     let sort_key = sort_key.split_inclusive(['#', '@']).next().unwrap_or_default();
+    // A client's sort key comes from its random id.
+    let sort_key = if key["pk"]["S"] == "OAUTH#CLIENTS" { "" } else { sort_key };
     let update = call.body["UpdateExpression"].as_str().unwrap_or_default();
     format!("{} {kind} {sort_key} {update}", call.operation)
 }
